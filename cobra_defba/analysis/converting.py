@@ -41,6 +41,7 @@ def convert(
     ribosome_length: float = Settings.ribosome_length,
     enzyme_share: float = Settings.enzyme_share,
     protein_share: float | None = None,
+    starvation_decay: float | None = None,
     endogenous_yield: float | None = None,
     biomass_reaction: str | None = None,
     spontaneous: Collection[str] = (),
@@ -87,9 +88,11 @@ def convert(
         The largest share of all protein that enzymes and ribosomes may take.
     protein_share : float, optional
         Protein in g per g of biomass, for a model without amino acids; 0.55 by default.
+    starvation_decay : float, optional
+        The rate at which biomass is lost when there is no food, 1/h; 0.002 by default.
     endogenous_yield : float, optional
-        ATP from burning biomass in starvation, mmol/g. By default the source's growth-associated
-        ATP, at which burning never pays while food lasts. 0 makes starvation infeasible.
+        Sets that rate another way, as the maintenance over this yield: the ATP from burning
+        biomass, mmol/g. 0 makes starvation infeasible.
     biomass_reaction : str, optional
         By default the source's objective.
     spontaneous : list of str
@@ -126,6 +129,7 @@ def convert(
         ribosome_length=ribosome_length,
         enzyme_share=enzyme_share,
         protein_share=protein_share,
+        starvation_decay=starvation_decay,
         endogenous_yield=endogenous_yield,
         biomass_reaction=biomass_reaction,
         spontaneous=spontaneous,

@@ -29,7 +29,8 @@ _VALUES: dict[str, tuple[Any, str, str]] = {
     "ribosome_length": (number, "N", "amino acids in a ribosome"),
     "enzyme_share": (number, "SHARE", "of all protein that enzymes and ribosomes may take"),
     "protein_share": (number, "SHARE", "of the biomass, for a model without amino acids"),
-    "endogenous_yield": (number, "MMOL_PER_G", "ATP from burning biomass in starvation"),
+    "starvation_decay": (number, "PER_H", "the loss of biomass with no food; by default 0.002"),
+    "endogenous_yield": (number, "MMOL_PER_G", "or else the ATP from burning biomass"),
     "biomass_reaction": (str, "ID", "by default the model's objective"),
     "max_isozymes": (int, "N", "the most enzymes that one gene rule may expand to"),
 }

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..io.kcat_table import read_kcats
 from ..io.protein_table import read_proteins
 from ..io.table_file import TableSource
-from ..model import DefbaModel, Units
+from ..model import BASAL_SHARE, DefbaModel, Units
 from .added_constraints import add_source_constraints
 from .composition import split_biomass
 from .compounds import hydrolysis_in
@@ -21,7 +21,7 @@ from .gene_rules import Complex, complexes_of, spontaneous_genes
 from .growth_reaction import merge_growth_reaction
 from .isozymes import assign_enzymes
 from .kcat_matching import KcatMatcher
-from .maintenance import add_respiration, find_maintenance, safe_yield, set_maintenance
+from .maintenance import add_respiration, find_maintenance, set_maintenance
 from .prices import shadow_prices
 from .proteins import GeneNames, Proteome
 from .provenance import write_record
@@ -62,16 +62,11 @@ def build_model(
         _checks.warn(f"{source.id!r} has no gene rules, so no reaction gets an enzyme.")
     assign_enzymes(draft, complexes, enzyme_ids, matcher)
 
-    atp_yield = (
-        safe_yield(makeup) if settings.endogenous_yield is None else settings.endogenous_yield
-    )
-    respiration = None
-    if maintenance and atp_yield:
-        respiration = add_respiration(draft, hydrolyses[0], translation, atp_yield)
+    respiration, atp_yield = add_respiration(draft, maintenance, hydrolyses, translation, settings)
 
     model = draft.assemble()
     model.units = Units(time="h", amount="mmol", mass="g")
-    model.initial_biomass = settings.biomass
+    model.initial_biomass, model.basal_share = settings.biomass, BASAL_SHARE
     write_record(
         model,
         {
@@ -89,7 +84,7 @@ def build_model(
                 "protein_share": float(makeup.protein_share),
                 "growth_atp": makeup.growth_atp,
                 "atp_per_residue": makeup.residue_atp,
-                "endogenous_yield": float(atp_yield) if respiration else 0.0,
+                "endogenous_yield": atp_yield,
             },
             "remarks": draft.remarks,
             "unmatched": matcher.unmatched + proteome.unmatched,

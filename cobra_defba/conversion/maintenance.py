@@ -6,12 +6,14 @@ import math
 
 from .. import _checks
 from ..model import External
-from .composition import ATP_TO_CHARGE, ATP_TO_ELONGATE, Composition
 from .compounds import hydrolysis_in
 from .draft import Draft, Step, Stoichiometry, combined
+from .settings import Settings
 from .translation import Translation
 
 SUBSYSTEM = "Endogenous respiration"
+# 1/h, or 5% a day.
+STARVATION_DECAY = 0.002
 
 
 def find_maintenance(draft: Draft) -> list[Step]:
@@ -42,27 +44,27 @@ def set_maintenance(draft: Draft, steps: list[Step]) -> None:
         _checks.warn(remark)
 
 
-def safe_yield(makeup: Composition) -> float:
-    """Return an ATP yield of biomass (mmol/g) at which burning it to build more never pays."""
-    translation = (ATP_TO_CHARGE + ATP_TO_ELONGATE) * makeup.protein_share / makeup.residue_mass
-    return makeup.growth_atp or translation
-
-
 def add_respiration(
-    draft: Draft, hydrolysis: Stoichiometry, translation: Translation, atp_yield: float
-) -> str:
-    """Let the cell burn biomass for ATP, and return the id of that reaction (flux in g/h).
+    draft: Draft,
+    maintenance: list[Step],
+    hydrolyses: list[Stoichiometry],
+    translation: Translation,
+    settings: Settings,
+) -> tuple[str | None, float]:
+    """Let a starving cell burn biomass; return that reaction (flux in g/h) and its ATP a gram.
 
-    A gram holds each quota species at its quota, so the quotas stay met however much is
-    burnt. The remainder may be any protein.
+    Any part may be burnt, so the quotas can be kept whatever degrades. A model with no
+    maintenance needs the reaction for that alone.
     """
+    if settings.endogenous_yield == 0:
+        return None, 0.0
     carbon = draft.add_species("respired_carbon", "Carbon of respired biomass", External)
     carbon.formula = "C"
     carbon.compartment = next(
         s.compartment for s in draft.species.values() if isinstance(s, External)
     )
-    scrap = draft.add_species("protein_to_respire", "Protein to respire, in grams").id
-    for part in (translation.other_protein, *translation.catalysts):
+    scrap = draft.add_species("biomass_to_respire", "Biomass to respire, in grams").id
+    for part in (translation.rest, translation.other_protein, *translation.catalysts):
         species = part.species
         draft.add_step(
             f"respire_{species.id}",
@@ -70,11 +72,16 @@ def add_respiration(
             name=f"Breakdown of {species.name}",
             subsystem=SUBSYSTEM,
         )
-    fixed = (translation.rest, translation.other_protein)
-    burning = combined(
-        *((part.species.quota, {part.species.id: -1.0, carbon.id: part.carbon}) for part in fixed),
-        (1 - sum(part.species.quota for part in fixed), {scrap: -1.0}),
-        (-atp_yield, hydrolysis),
+    rates = [step.traits["maintenance"] for step in maintenance]
+    rate = settings.starvation_decay or STARVATION_DECAY
+    atp_yield = (settings.endogenous_yield or sum(rates) / rate) if rates else 0.0
+    paid = zip(rates, hydrolyses, strict=True)
+    burning = combined((1, {scrap: -1.0}), *((-atp_yield * m / sum(rates), h) for m, h in paid))
+    step = draft.add_step(
+        "endogenous_respiration",
+        burning,
+        name=SUBSYSTEM,
+        subsystem=SUBSYSTEM,
+        traits={"is_respiration": True},
     )
-    name = "Endogenous respiration"
-    return draft.add_step("endogenous_respiration", burning, name=name, subsystem=SUBSYSTEM).id
+    return step.id, float(atp_yield)

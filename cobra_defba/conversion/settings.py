@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from .. import _checks
 from ..errors import InputError
+from ..model import checked_decay
 
 SECONDS_PER_HOUR = 3600.0
 DALTONS_PER_KDA = 1000.0  # a kDa is a g/mmol, the model's unit of molecular weight
@@ -30,6 +31,7 @@ class Settings:
     enzyme_share: float = 0.5
     protein_share: float | None = None
     endogenous_yield: float | None = None
+    starvation_decay: float | None = None
     biomass_reaction: str | None = None
     spontaneous: Collection[str] = ()
     max_isozymes: int = 500
@@ -52,6 +54,10 @@ class Settings:
                 raise InputError(f"protein_share is {share:g}; it must lie between 0 and 1.")
         if self.endogenous_yield is not None:
             _checks.non_negative(self.endogenous_yield, "endogenous_yield (mmol ATP/g)")
+        if self.starvation_decay is not None:
+            checked_decay(self.starvation_decay)
+            if self.endogenous_yield is not None:
+                raise InputError("Give starvation_decay or endogenous_yield; each sets the other.")
         self._check_types()
 
     def _check_types(self) -> None:

@@ -1,13 +1,15 @@
 """DefbaModel and its parts. This layer knows nothing of time or solvers."""
 
 from .additions import Additions, additions_of
-from .model import DefbaModel
+from .model import BASAL_SHARE, DefbaModel
+from .respiration import checked_decay, respiration_of, upkeep_yields
 from .settings import RunDefaults, Units
 from .slips import warn_of_idle_attributes
 from .species import External, Macromolecule
 from .traits import ReactionTraits, traits_of, update_traits
 
 __all__ = [
+    "BASAL_SHARE",
     "Additions",
     "DefbaModel",
     "External",
@@ -16,7 +18,10 @@ __all__ = [
     "RunDefaults",
     "Units",
     "additions_of",
+    "checked_decay",
+    "respiration_of",
     "traits_of",
     "update_traits",
+    "upkeep_yields",
     "warn_of_idle_attributes",
 ]

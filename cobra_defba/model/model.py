@@ -17,6 +17,7 @@ from .checked_traits import apply_maintenance, apply_proportional_bounds, checke
 from .equation import parse_equation, parse_gene_rule
 from .flux_lp import is_turned_round
 from .printing import html_table, model_facts
+from .respiration import decay_rate, set_decay_rate
 from .settings import RunDefaults, Units
 from .slips import warn_of_joined_terms
 from .species import External, Macromolecule, check_id
@@ -24,6 +25,10 @@ from .traits import ReactionTraits, mirror_traits, traits_of, update_traits
 from .undo import Undoable, all_or_nothing, assign, optional
 from .views import InitialAmounts, KcatRanges
 
+# Of a converted model: about five molecules of an average protein in a cell of E. coli.
+BASAL_SHARE = 1e-6
+# A basal level is added on top of the biomass, so it must weigh next to nothing.
+_LARGEST_BASAL_SHARE = 1e-3
 _COMMERCIAL_SOLVERS = ("gurobi", "cplex")
 T = TypeVar("T")
 
@@ -35,6 +40,16 @@ def _instance_of(kind: type[T]) -> Callable[[Any, str], T]:
         return value
 
     return check
+
+
+def _trace(value: Any, what: str) -> float:
+    share = _checks.non_negative(value, what)
+    if share > _LARGEST_BASAL_SHARE:
+        raise InputError(
+            f"{what} is {share:g}, which is no trace. Give {_LARGEST_BASAL_SHARE:g} at most, "
+            "or a quota to the enzymes that are to keep more."
+        )
+    return share
 
 
 def _mapping(value: Any, what: str) -> dict[str, Any]:
@@ -63,6 +78,9 @@ class DefbaModel(CarefulModel):
         Names of the units, for tables and plots.
     defaults : RunDefaults
         End time, step and horizon for methods that are given none.
+    basal_share : float
+        The share of the biomass, by mass, that an enzyme starts from when the cell needs it
+        and has none to make it with. With 0, the default, such an enzyme never appears.
 
     Examples
     --------
@@ -74,6 +92,7 @@ class DefbaModel(CarefulModel):
 
     units = Undoable(Units(), _instance_of(Units))
     defaults = Undoable(RunDefaults(), _instance_of(RunDefaults))
+    basal_share = Undoable(0.0, _trace)
     _initial_biomass = Undoable[float | None](None, optional(_checks.positive))
 
     def __init__(
@@ -141,6 +160,15 @@ class DefbaModel(CarefulModel):
             stated = sum(part.weight * part.initial_amount for part in parts)
             for part in parts:
                 part.initial_amount = part.initial_amount * (biomass / stated) if stated else None
+
+    @property
+    def starvation_decay(self) -> float | None:
+        """The rate at which a converted model loses biomass with no food, 1/time, or None."""
+        return decay_rate(self)
+
+    @starvation_decay.setter
+    def starvation_decay(self, rate: float) -> None:
+        set_decay_rate(self, rate)
 
     @property
     def uncertainty(self) -> KcatRanges:

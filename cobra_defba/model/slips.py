@@ -16,7 +16,10 @@ from .traits import ReactionTraits
 
 _OF_REACTIONS = {"kcat", *(field.name for field in fields(ReactionTraits))} - {"origin"}
 _OF_SPECIES = {*Macromolecule._FIELDS, *External._FIELDS}
-_OF_MODELS = {"initial_amounts", "initial_biomass", "uncertainty", "defaults", "units"}
+_OF_MODELS = {
+    "initial_amounts", "initial_biomass", "uncertainty", "defaults", "units", "basal_share",
+    "starvation_decay",
+}  # fmt: skip
 
 
 def warn_of_joined_terms(model: cobra.Model, terms: Collection[str], reaction_id: str) -> None:

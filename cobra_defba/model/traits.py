@@ -31,6 +31,9 @@ class ReactionTraits:
         Flux bounds per biomass, amount/(mass time).
     origin : str or None
         Id, in the source model, of the reaction that this one is an isozyme copy of.
+    is_respiration : bool
+        Whether this is a converted model's endogenous respiration, which burns biomass and
+        runs only in starvation.
     """
 
     enzyme: str | None = None
@@ -40,6 +43,7 @@ class ReactionTraits:
     maintenance: float = 0.0
     proportional_bounds: tuple[float, float] = UNBOUNDED
     origin: str | None = None
+    is_respiration: bool = False
 
 
 _NONE = ReactionTraits()

@@ -69,12 +69,12 @@ _ATTRIBUTES = {
     "ram:reaction": {"kcatforward", "kcatbackward", "maintenancescaling"},
     "defba:model": {
         "formatVersion", "timeUnit", "amountUnit", "massUnit", "endTime", "step", "horizon",
-        "initialBiomass", "exact",
+        "initialBiomass", "basalShare", "exact",
     },
     "defba:species": {"kind", "fixedObjectiveWeight", "maxFraction", "inflow", "exact"},
     "defba:reaction": {
         "proportionalLower", "proportionalUpper", "kcatFactorLow", "kcatFactorHigh", "origin",
-        "exact",
+        "respiration", "exact",
     },
 }  # fmt: skip
 

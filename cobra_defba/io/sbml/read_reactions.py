@@ -15,6 +15,7 @@ from ...model import External, Macromolecule, update_traits
 from .document import Extras
 from .read_genes import GeneProducts
 from .source import Source, by_sid, look_up, our_number
+from .vocabulary import parse_flag
 
 _WARNINGS = {
     "no enzyme": "These reactions have a kcat but no gene product, so no enzyme limits them",
@@ -173,4 +174,6 @@ def _our_traits(extras: Extras, owner: str, catalysed: bool) -> dict[str, Any]:
         traits["kcat_range"] = _checks.factor_range(factors, f"The kcat range of {owner}")
     if origin := extras.ours.get("origin"):
         traits["origin"] = unquote(origin)
+    if flag := extras.ours.get("respiration"):
+        traits["is_respiration"] = parse_flag(flag, f"The respiration flag of {owner}")
     return traits

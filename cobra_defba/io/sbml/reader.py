@@ -20,6 +20,7 @@ from .read_genes import GeneProducts
 from .read_reactions import ReactionReader
 from .read_species import read_species
 from .source import Source, look_up, our_number
+from .versions import upgrade
 from .vocabulary import AMOUNT_UNITS, OURS, TIME_UNITS
 
 
@@ -84,6 +85,7 @@ def _build(source: Source, ignore_regulation: bool) -> DefbaModel:
         if item.getIdAttribute() in reactions:
             read_metadata(reactions[item.getIdAttribute()], item, source.extras(item))
     read_own_lp(source, model, reactions)
+    upgrade(model, int(source.extras(source.model).ours.get("formatVersion", 1)))
     return model
 
 
@@ -109,6 +111,7 @@ def _empty_model(source: Source) -> DefbaModel:
         horizon=our_number(extras, "horizon", None, owner),
     )
     model.initial_biomass = our_number(extras, "initialBiomass", None, owner)
+    model.basal_share = our_number(extras, "basalShare", 0.0, owner)
     return model
 
 

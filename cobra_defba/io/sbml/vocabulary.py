@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from ...errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 CORE = "http://www.sbml.org/sbml/level3/version2/core"
 FBC = "http://www.sbml.org/sbml/level3/version1/fbc/version2"

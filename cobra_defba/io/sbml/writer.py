@@ -23,6 +23,7 @@ from . import vocabulary
 from .elements import Ids, add_element, add_ours, add_ram
 from .own_lp import write_additions
 from .safe_xml import collector_paused
+from .versions import version_for
 from .vocabulary import NOT_XML, TYPE_GROUPS, format_number, quote_text
 from .write_genes import GeneWriter
 
@@ -110,9 +111,10 @@ class _Writer:
             "step": defaults.step,
             "horizon": defaults.horizon,
             "initialBiomass": self.model.initial_biomass,
+            "basalShare": self.model.basal_share or None,
         }
         return {
-            "formatVersion": str(vocabulary.FORMAT_VERSION),
+            "formatVersion": str(version_for(self.model)),
             **{f"{key}Unit": quote_text(name) for key, name in vars(units).items() if name},
             **{key: format_number(value) for key, value in numbers.items() if value is not None},
         }
@@ -326,4 +328,6 @@ def _reaction_annotation(reaction: cobra.Reaction) -> dict[str, str]:
         ours["kcatFactorLow"], ours["kcatFactorHigh"] = map(format_number, traits.kcat_range)
     if traits.origin is not None:
         ours["origin"] = quote_text(traits.origin)
+    if traits.is_respiration:
+        ours["respiration"] = "true"
     return ours
