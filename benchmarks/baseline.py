@@ -65,7 +65,8 @@ def receding(model, solution, samples, **options):
         start = time.process_time()
         steps = steps_of(controller._setup.environment, controller._grid(0.0), surprises=True)
         controller._planner.prepare(steps, states[index])
-        program = controller._planner.program(states[index])
+        controller._planner.start_at(states[index], Deadline())
+        program = controller._planner.program()
         seconds.append(time.process_time() - start + race(program, 900)[0])
     return np.mean(seconds) * len(states)
 

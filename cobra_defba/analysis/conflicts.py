@@ -27,6 +27,8 @@ _LIMITS = {
     "added": "the added constraint",
     "quota": "the quota of",
     "max_fraction": "the max_fraction of",
+    "burning": "the limit on",
+    "from_food": "the rule that only maintenance is paid by",
     "turnover": "the renewal of",
 }
 _STARVATION_ADVICE = (

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 
 import cobra
 
@@ -146,8 +147,9 @@ def convert(
     except SolveError as error:
         _checks.warn(f"The converted model has no start, as balanced growth failed. {error}")
         return converted
-    if growth is not None:
-        start_from(converted, growth)
+    start = growth if growth and growth.growth_rate else _preculture(converted, medium) or growth
+    if start is not None:
+        start_from(converted, start)
     if growth is not None and growth.growth_rate > 0:
         converted.defaults = batch_defaults(converted, growth)
     elif plain_rate is not None and plain_rate > 1e-9:
@@ -184,6 +186,21 @@ def _source_model(model: cobra.Model | PathLike) -> cobra.Model:
     if not model.reactions:
         raise InputError(f"The model {model.id!r} has no reactions.")
     return model
+
+
+def _preculture(model: DefbaModel, medium: Mapping[str, float] | None) -> BalancedGrowth | None:
+    """Return balanced growth on what ``medium`` removes, for cells that start without food."""
+    removed = {
+        getattr(key, "id", key)
+        for key, amount in dict({} if medium is None else medium).items()
+        if not amount
+    }
+    with model, suppress(SolveError):
+        for species in model.externals:
+            if removed & {species.id, *(reaction.id for reaction in species.reactions)}:
+                species.initial_amount = 1.0
+        return rba(model) if removed else None
+    return None
 
 
 def _depletion_time(model: DefbaModel, growth: BalancedGrowth) -> float:

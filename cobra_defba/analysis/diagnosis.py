@@ -20,11 +20,12 @@ from ..formulation.environment import Environment
 from ..formulation.events import Event
 from ..formulation.grid import TIME_TOLERANCE
 from ..formulation.network import Network, freeze
-from ..formulation.program import Floats, Mask
+from ..formulation.program import Floats, Ints, Mask
 from ..formulation.schemes import Scheme, scheme_named
 from ..formulation.slice import Slice, build_slice
 from ..formulation.window import Jump, Node
 from ..methods.failure import Failure, set_examiner
+from ..methods.lockout import lack_of
 from ..methods.rba import Growth, default_biomass, fastest_growth, typical_rate
 from ..methods.start import starting_amounts
 from ..model import DefbaModel
@@ -108,7 +109,9 @@ def examine(failure: Failure) -> Diagnosis:
             return case.why_unbounded()
         if failure.status != status.INFEASIBLE:
             return case.every_check()
-        return case.why_no_balance() if failure.step is None else case.why_infeasible()
+        if failure.step is None:
+            return case.why_no_balance()
+        return case.why_infeasible(failure.lacking)
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -211,7 +214,7 @@ class _Case:
         if stalls and not starts_unfed:
             yield from self._balance_findings()
 
-    def why_infeasible(self) -> Iterator[Finding]:
+    def why_infeasible(self, lacking: Ints | None) -> Iterator[Finding]:
         found = list(self._contradictions()) or list(self._window_findings(self.given, True))
         if any(finding.kind == "quota_broken" for finding in found):
             subjects = {finding.ids[0] for finding in found}
@@ -219,6 +222,11 @@ class _Case:
             yield from (finding for finding in broken if finding.ids[0] in subjects)
             blocked = list(growth_checks.unmakeable(self._pathways, self.used_up))
             yield from blocked or growth_checks.missing_at_start(self._pathways, self.given)
+            yield from found
+        elif lacking is not None and len(lacking):
+            ids = tuple(self.network.labels.states[index] for index in lacking)
+            message = f"In this window {lack_of(self.network, lacking)}"
+            yield Finding("enzyme_starts_at_zero", ids, message)
             yield from found
         elif found:
             yield from found

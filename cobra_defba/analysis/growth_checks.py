@@ -94,7 +94,7 @@ def missing_at_start(pathways: Pathways, amounts: Floats) -> Iterator[Finding]:
 
 def obtainable(pathways: Pathways, amounts: Floats) -> Mask:
     """Return the states that are present, and the catalysts that they can make in turn."""
-    present = amounts > 0
+    present = (amounts > 0) | (_catalysts(pathways) & (pathways.network.basal_share > 0))
     switches = with_reserves(pathways, amounts)
     while True:
         wanted = _catalysts(pathways) & ~present

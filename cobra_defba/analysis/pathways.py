@@ -37,7 +37,7 @@ class Pathways:
     """
 
     def __init__(self, network: Network, held: Mask, deadline: Deadline) -> None:
-        self.network, self._deadline, self._solver = network, deadline, Solver()
+        self.network, self._deadline, self._solver = network, deadline, Solver(presolve=False)
         reactions, self.internal = len(network.enzyme), network.balance.shape[0]
         self.species = (*network.labels.metabolites, *network.labels.states)
         self.reaction = np.tile(np.arange(reactions), 2)

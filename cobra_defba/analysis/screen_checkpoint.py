@@ -21,6 +21,8 @@ from ..formulation.network import Network
 from .screen_member import Outcome
 
 FORMAT, VERSION = "cobra_defba screen", 1
+# Checkpoints from before these settings lack them, and still resume.
+_LATER_FIELDS = ("basal_share", "respiration")
 _WAY_OUT = "Give another checkpoint path, or delete the file to start afresh."
 
 
@@ -30,7 +32,7 @@ def digest(data: Any) -> str:
 
 
 def fingerprint(network: Network) -> str:
-    """Return a hash of every id and number that a result can depend on."""
+    """Return a hash of the ids and numbers that a result can depend on."""
     labels = network.labels
     parts: list[Any] = [labels.reactions, labels.origins, labels.metabolites, labels.states]
     for field in fields(network):
@@ -38,7 +40,7 @@ def fingerprint(network: Network) -> str:
         if sparse.issparse(value):
             value = value.sorted_indices()
             parts += [value.indptr.tolist(), value.indices.tolist(), value.data.tolist()]
-        elif field.name != "labels":
+        elif field.name not in ("labels", *_LATER_FIELDS):
             parts.append(value.tolist() if isinstance(value, np.ndarray) else value)
     return digest(parts)
 
@@ -56,6 +58,7 @@ class Checkpoint:
             "version": VERSION,
             "cobra_defba": __version__,
             "model": fingerprint(network),
+            "survival": digest([getattr(network, name) for name in _LATER_FIELDS]),
             "settings": json.loads(json.dumps(settings, default=str)),
         }
         if self.path.exists() and (content := read_bytes(self.path)):
@@ -104,7 +107,8 @@ class Checkpoint:
                 f"{self.path}: the checkpoint has format version {found.get('version')!r}, and "
                 f"this cobra_defba reads version {VERSION}. Upgrade it, or give another path."
             )
-        if found.get("model") != header["model"]:
+        survival = found.get("survival", header["survival"])
+        if found.get("model") != header["model"] or survival != header["survival"]:
             raise InputError(f"{self.path}: the checkpoint is of a different model. {_WAY_OUT}")
         changes = [
             f"{name} was {old.get(name)!r:.60} and is {new.get(name)!r:.60}"

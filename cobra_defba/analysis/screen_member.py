@@ -73,7 +73,7 @@ def figure_names(method: str) -> list[str]:
 def run_member(job: Job, member: Member) -> Outcome:
     """Run a member on the job's model, which no one else may use meanwhile."""
     quiet = {} if job.method == "rba" else {"progress": False}
-    options = job.options | member.options | quiet
+    options: dict[str, Any] = job.options | member.options | quiet
     try:
         if "events" in options:
             options["events"] = edited_events(options["events"], member.edits)

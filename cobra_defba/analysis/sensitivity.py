@@ -173,7 +173,7 @@ def _gains(model: DefbaModel, deadline: Deadline, options: dict[str, Any]) -> tu
         # The last row demands a share of the best growth, which moves with the kcats too.
         _, growth_gains = _gains(model, deadline, options | {"objective": "biomass_integral"})
         gains += plan.answer.duals[-1] * aim.growth_share * growth_gains
-    return plan.answer.objective, gains
+    return plan.objective_value, gains
 
 
 def _listed(events: Any) -> Any:

@@ -118,8 +118,9 @@ def variability(
     problem = build_problem(model, **options)
     targets = _Targets(problem, chosen, _indices(problem, at))
     with progress_bar("Variability", len(targets.index), progress) as advance:
-        optimum = problem._planner.solve(problem._setup.start[0], 0.0, deadline).answer
-        program = _near_optimal(problem, optimum, tolerance, deadline)
+        plan = problem._planner.solve(problem._setup.start[0], 0.0, deadline)
+        optimum = plan.answer
+        program = _near_optimal(problem, optimum, tolerance)
         rows: list[Floats] = []
         try:
             for row in _ranges(problem, program, targets, optimum, deadline):
@@ -136,7 +137,7 @@ def variability(
         table=targets.table(rows),
         kinds={name: kind for name, (kind, _) in chosen.items()},
         times=problem.times,
-        objective_value=optimum.objective,
+        objective_value=plan.objective_value,
         tolerance=tolerance,
         units=network.labels.units,
     )
@@ -186,23 +187,20 @@ class _Targets:
         return row, 0.0 if jump is None else float(jump.add[position])
 
 
-def _near_optimal(
-    problem: Problem, optimum: Answer, tolerance: float, deadline: Deadline
-) -> LinearProgram:
+def _near_optimal(problem: Problem, optimum: Answer, tolerance: float) -> LinearProgram:
     """Return the problem's LP with a floor under its aim."""
 
     def under(best: float, share: float) -> float:
         return best - max(share, _LEAST_TOLERANCE) * abs(best)
 
-    planner, aim = problem._planner, problem._setup.objective
-    program = planner.program(problem._setup.start[0])
-    if not isinstance(aim, Product):
-        return program.with_rows(program.cost, under(optimum.objective, tolerance), np.inf)
-    growth = _solved(planner.solver(0).solve(program, deadline), "The best growth")
-    least = growth.objective
-    least -= (1 - aim.growth_share) * abs(growth.objective - planner._standstill(growth))
-    program = program.with_rows(program.cost, under(least, 0.0), np.inf)
-    return program.with_rows(planner.costs[1], under(optimum.objective, tolerance), np.inf)
+    planner = problem._planner
+    planner.release()
+    program = planner.program()
+    if isinstance(problem._setup.objective, Product):
+        program = planner.program(1)
+        row_lower = np.append(program.row_lower[:-1], under(planner.floors[0], 0.0))
+        program = replace(program, row_lower=row_lower)
+    return program.with_rows(program.cost, under(optimum.objective, tolerance), np.inf)
 
 
 def _ranges(

@@ -83,7 +83,7 @@ def _instant(
     matrix.eliminate_zeros()
     # An external that the medium lacks can be given off, but on balance not taken up.
     lower, upper = np.where(external & ~absent, -np.inf, 0.0), np.where(external, np.inf, 0.0)
-    return LinearProgram(
+    program = LinearProgram(
         matrix,
         np.concatenate([flux_rows.lower, lower, point_rows.lower]),
         np.concatenate([flux_rows.upper, upper, point_rows.upper]),
@@ -92,3 +92,4 @@ def _instant(
         np.append(np.zeros(matrix.shape[1] - 1), 1.0),
         np.concatenate([sizes.fluxes, sizes.point, [unit_rate]]),
     )
+    return program.with_fixed(piece.burning, 0.0)

@@ -59,6 +59,8 @@ def row_subject(network: Network, family: str, subject: int) -> str:
         "maintenance": labels.reactions,
         "lower_bound": labels.reactions,
         "upper_bound": labels.reactions,
+        "from_food": labels.reactions,
+        "burning": labels.reactions,
         "added": labels.added_constraints,
         "biomass": ("total",),
     }
@@ -85,6 +87,26 @@ def capacity(network: Network, columns: Columns) -> Rows:
 def maintenance(network: Network, columns: Columns) -> Rows:
     """V >= coefficient * biomass."""
     return _per_biomass("maintenance", network, columns, network.maintenance, upper=np.inf)
+
+
+def respiration(network: Network, columns: Columns) -> Rows:
+    """Biomass is burnt no faster than maintenance needs, and its ATP goes there alone.
+
+    The first row is the part of the maintenance that food pays for.
+    """
+    rate = np.zeros(columns.reaction_count)
+    if (burning := network.respiration) is None:
+        return _per_biomass("burning", network, columns, rate)
+    subject, from_food = np.array([burning.reaction]), rate.copy()
+    from_food[burning.upkeep], from_food[subject] = 1.0, -burning.atp_yield
+    rate[subject] = burning.fastest
+    fluxes = sparse.csr_array(from_food[np.newaxis]) @ columns.net
+    return stack(
+        [
+            _rows("from_food", subject, fluxes, _point(network, subject), upper=np.inf),
+            _per_biomass("burning", network, columns, rate, lower=-np.inf),
+        ]
+    )
 
 
 def proportional_bounds(network: Network, columns: Columns) -> Rows:

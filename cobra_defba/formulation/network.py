@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +19,9 @@ from ..model import (
     RunDefaults,
     Units,
     additions_of,
+    respiration_of,
     traits_of,
+    upkeep_yields,
     warn_of_idle_attributes,
 )
 from .program import Floats, Ints, Mask
@@ -81,6 +83,29 @@ class Labels:
         return index
 
 
+@dataclass(frozen=True)
+class Respiration:
+    """The reaction that burns biomass in starvation.
+
+    Attributes
+    ----------
+    upkeep : list of int
+        The maintenance reactions that it drives, by ``atp_yield`` in all for a unit of its flux.
+    fastest : float
+        Its largest flux per biomass.
+    """
+
+    reaction: int
+    upkeep: list[int]
+    atp_yield: float
+    fastest: float = 0.0
+
+    def within(self, network: Network) -> Respiration:
+        """Allow it the maintenance, and what keeps the quotas while other parts degrade."""
+        owed = network.maintenance[self.upkeep].sum() / (self.atp_yield or 1.0)
+        return replace(self, fastest=float(owed + network.decay[~network.is_external].max()))
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """The numbers of a model. Scenarios and environments are ``replace``d variants of it.
@@ -128,6 +153,8 @@ class Network:
     initial: Floats
     initial_biomass: float | None
     dilution: float = 0.0
+    basal_share: float = 0.0
+    respiration: Respiration | None = None
 
     @cached_property
     def catalysts(self) -> Ints:
@@ -208,9 +235,10 @@ def freeze(model: DefbaModel) -> Network:
         supply=per_state(1, 1),
         initial=per_state("initial_amount", "initial_amount"),
         initial_biomass=model.initial_biomass,
+        basal_share=model.basal_share,
     )
     _check_numbers(network)
-    return network
+    return _with_respiration(network, model)
 
 
 def check_model(model: Any) -> None:
@@ -231,14 +259,25 @@ def check_model(model: Any) -> None:
         )
 
 
+def _with_respiration(network: Network, model: DefbaModel) -> Network:
+    if (reaction := respiration_of(model)) is None:
+        return network
+    yields, position = upkeep_yields(reaction), model.reactions.index
+    respiration = Respiration(position(reaction), list(map(position, yields)), sum(yields.values()))
+    respiration = respiration.within(network)
+    if respiration.fastest > 0 and reaction.upper_bound > 0:
+        return replace(network, respiration=respiration)
+    network.bounds[:, respiration.reaction] = 0
+    return network
+
+
 def _traits_in_force(reaction: cobra.Reaction) -> ReactionTraits:
     traits = traits_of(reaction)
     if reaction.bounds != (0, 0):
         return traits
     # In COBRApy a knock-out replaces a positive lower bound, so it lifts these duties too.
     low, high = traits.proportional_bounds
-    lifted = {"maintenance": 0.0, "proportional_bounds": (min(low, 0.0), max(high, 0.0))}
-    return ReactionTraits(**(vars(traits) | lifted))
+    return replace(traits, maintenance=0.0, proportional_bounds=(min(low, 0.0), max(high, 0.0)))
 
 
 def _subsystem(reaction: cobra.Reaction) -> str:

@@ -12,7 +12,7 @@ from . import constraints
 from .columns import Columns, directed_bounds
 from .constraints import Rows
 from .network import Network
-from .program import Floats
+from .program import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,14 @@ class Slice:
         """The number of states, plus one for the biomass."""
         return self.change.shape[0] + 1
 
+    @property
+    def burning(self) -> Ints:
+        """The flux variable of the endogenous respiration, if there is one."""
+        respiration = self.network.respiration
+        return np.flatnonzero(
+            self.columns.reaction == (respiration.reaction if respiration else -1)
+        )
+
     def point(self, amounts: Floats) -> Floats:
         """Return the amounts with their biomass appended."""
         return np.append(amounts, self.network.weight @ amounts)
@@ -51,6 +59,7 @@ def build_slice(network: Network, columns: Columns) -> Slice:
         constraints.steady_state,
         constraints.capacity,
         constraints.maintenance,
+        constraints.respiration,
         constraints.proportional_bounds,
         constraints.added,
     )

@@ -133,6 +133,10 @@ class Tree:
 
     def _build_piece(self, phase: Phase, members: tuple[int, ...]) -> Slice:
         network = self.environment.network(phase)
+        if network.respiration is not None:
+            # Scenarios share the burning of a step, so each must allow the hungriest one's.
+            hungriest = with_factors(self.environment.base, self.scenarios.slowest())
+            network = replace(network, respiration=network.respiration.within(hungriest))
         factors = [self.scenarios.factors[index] for index in members]
         # The slowest member's rows imply those of all the others.
         slowest = Scenarios(factors).slowest()

@@ -107,6 +107,11 @@ class Window:
         additions = [node.jump.add for node in self.nodes if node.jump is not None]
         return np.array(inflows + additions).max(axis=0) > 0
 
+    @cached_property
+    def biomass_columns(self) -> Ints:
+        """The positions of the biomass at the end of each node."""
+        return np.arange(self.point_size - 1, self.width, self.node_width)[1:]
+
     def path(self, leaf: int) -> list[int]:
         """Return the nodes from the start of the window to a leaf."""
         path = [leaf]
@@ -154,8 +159,8 @@ class Window:
 
     def growth_in(self, values: Floats) -> Floats:
         """Return the factor, at least 1, by which the biomass has grown at each node's end."""
-        biomass = values[self.point_size - 1 : self.width : self.node_width]
-        return np.maximum(biomass[1:] / biomass[0], 1.0) if biomass[0] else np.ones(len(self.nodes))
+        start, biomass = values[self.point_size - 1], values[self.biomass_columns]
+        return np.maximum(biomass / start, 1.0) if start else np.ones(len(self.nodes))
 
     @cached_property
     def program(self) -> LinearProgram:

@@ -11,7 +11,7 @@ from optlang import interface as status
 
 from ..errors import InfeasibleError, NumericalError, SolveError, TimeLimitError, UnboundedError
 from ..formulation.network import Network
-from ..formulation.program import Floats
+from ..formulation.program import Floats, Ints
 from ..formulation.schemes import Scheme
 from ..formulation.window import Window
 
@@ -21,7 +21,8 @@ class Failure:
     """The circumstances of a failed solve.
 
     ``network`` is the one in force at ``time``, and ``amounts`` the state then. For balanced
-    growth there are no amounts, step, duration, scheme or window.
+    growth there are no amounts, step, duration, scheme or window. ``lacking`` are the enzymes
+    that were held at zero, and without which the cell could not grow.
     """
 
     status: str
@@ -32,6 +33,7 @@ class Failure:
     duration: float | None = None
     scheme: Scheme | None = None
     window: Window | None = None
+    lacking: Ints | None = None
 
 
 _examiners: list[Callable[[Failure], Any]] = []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -20,10 +20,11 @@ from ..formulation.tree import Step, Tree
 from ..formulation.window import Window
 from ..solvers.base import Answer, Deadline, Route
 from .failure import Failure, error_for
-from .lockout import Lockout
+from .lockout import Hold, Lockout
 from .rba import fastest_growth
 from .routes import choose_solver, coarser, working_set_for
 from .setup import Setup
+from .starvation import FED, Appetites, Starvation
 
 # How much of an optimum a later stage may give up; the next is tried if rounding forbids one.
 _SLACKS = (1e-10, 1e-8, 1e-7)
@@ -34,20 +35,28 @@ class Plan:
     """The optimum of a window.
 
     ``answer`` has the values of the last stage, with the objective and the duals of the aim.
+    That objective counts starved steps for little, and ``objective_value`` counts them in full.
     """
 
     window: Window
     answer: Answer
+    hold: Hold
+    objective_value: float
 
 
 class Planner:
     """Solves the windows of one run.
 
     An aim is a list of costs, each maximised in turn among the optima of those before it.
+    With ``keeps_all``, every step of a plan counts, and not just the first.
     """
 
-    def __init__(self, setup: Setup, tree: Tree, *, worst_case: bool = False) -> None:
-        self.setup, self.tree, self._worst_case = setup, tree, worst_case
+    def __init__(
+        self, setup: Setup, tree: Tree, *, worst_case: bool = False, keeps_all: bool = False
+    ) -> None:
+        self.setup, self.tree = setup, tree
+        self._worst_case, self._keeps_all = worst_case, keeps_all
+        self._appetites: Appetites = {}
         self.working_set = working_set_for(setup, tree)
         self._steps: Sequence[Step] = ()
         self._sizes: Sizes | None = None
@@ -59,26 +68,45 @@ class Planner:
         biomass = float(self.setup.network.weight @ amounts)
         if self._sizes is None or not self._sizes.suit(amounts, biomass):
             # A basis from amounts of another order would carry their rounding errors along.
-            self._sizes, self._solvers = self._sizes_for(steps, amounts), {}
+            self._sizes, self._solvers, self._appetites = self._sizes_for(steps, amounts), {}, {}
         elif steps == self._steps:
             return
         nodes, self.branches = self.tree.nodes(steps)
         self._growth = np.ones(len(nodes))
         self.window = Window(nodes, self.setup.scheme, self._sizes, self.tree.shared_columns)
-        self._stages, self._lockout = self._build_stages(self.window.program), Lockout(self.window)
+        self._lockout, self._starvation = Lockout(self.window), None
+        if self.setup.network.respiration is not None:
+            self._starvation = Starvation(self.window, self._appetites)
+        self._build_stages(self.window.program)
         if self.window.program.matrix.shape != self._shape:
             self._solvers, self._shape = {}, self.window.program.matrix.shape
         self._steps = steps
 
-    def program(self, amounts: Floats, stage: int = 0) -> LinearProgram:
-        """Return the LP of a stage, from a state."""
-        program = self.window.starting_at(self._stages[stage], amounts)
-        return program.with_fixed(self._lockout.columns(amounts), 0.0)
+    def start_at(self, amounts: Floats, deadline: Deadline) -> None:
+        """Take the state that the window starts from, with what it cannot make or pay for."""
+        self._hold = self._lockout.hold(amounts, deadline)
+        if self._starvation is not None:
+            self._starvation.begin(self._hold.start, deadline)
+            if self.setup.objective == "final_biomass":
+                self.release()
+
+    def release(self) -> None:
+        """Stop taking the fed periods in turn, for an aim that is not their biomass integral."""
+        if self._starvation is not None:
+            self._starvation.release()
 
     @property
-    def costs(self) -> list[Floats]:
-        """The cost of each stage."""
-        return [stage.cost for stage in self._stages]
+    def starves(self) -> bool:
+        """Whether some step may burn biomass."""
+        return self._starvation is not None and bool((self._starvation.kinds != FED).any())
+
+    def program(self, stage: int = 0) -> LinearProgram:
+        """Return the LP of a stage."""
+        if not np.array_equal(self._built_for, self._step_weights):
+            self._build_stages(self._bare)
+        program = self.window.starting_at(self._stages[stage], self._hold.start)
+        program = program.with_fixed(self._hold.columns, 0.0)
+        return program if self._starvation is None else self._starvation.applied(program)
 
     def solver(self, stage: int) -> Route:
         """Return the solver that keeps the work of a stage."""
@@ -90,51 +118,78 @@ class Planner:
         """Return the best plan from a state, or raise the error that says why there is none."""
         if self.working_set is not None and not self.working_set.fluxes.any():
             self._rehearse(amounts, deadline)
-        answer = self._first_stage(amounts, deadline)
-        floors: list[float] = []
-        for stage in range(1, len(self._stages)):
-            if not answer.optimal:
-                break
-            program = self.program(amounts, stage)
-            answer = self.next_stage(self.solver(stage), program, floors, answer, deadline)
-        return self.plan(answer, amounts, time)
+        self.start_at(amounts, deadline)
+        answer = self.optimum(self.program, self.solver, deadline, self._first_stage)
+        return self.plan(answer, time)
 
-    def next_stage(
+    def optimum(
         self,
-        solver: Route,
-        program: LinearProgram,
-        floors: list[float],
-        before: Answer,
+        program: Callable[[int], LinearProgram],
+        solver: Callable[[int], Route],
         deadline: Deadline,
+        first_stage: Callable[[Deadline], Answer] | None = None,
     ) -> Answer:
-        """Solve a later stage, whose last rows keep the earlier optima; extend ``floors``."""
-        best, aim = before.objective, self.setup.objective
-        to_product = isinstance(aim, Product) and not floors
-        if isinstance(aim, Product) and to_product:
-            best -= (1 - aim.growth_share) * abs(best - self._standstill(before))
-        floors.append(best)
-        for slack in _SLACKS:
-            row_lower = program.row_lower.copy()
-            row_lower[-len(floors) :] = floors - slack * np.abs(floors)
-            answer = solver.solve(replace(program, row_lower=row_lower), deadline)
-            if answer.status not in (status.INFEASIBLE, status.NUMERIC):
-                break
-        if answer.status == status.INFEASIBLE:
-            return Answer(status.NUMERIC)
-        if to_product or not answer.optimal:
+        """Solve the stages in turn. The last rows of each keep the optima of those before it."""
+        aim, answer = self.setup.objective, Answer(status.OPTIMAL)
+        self.floors: list[float] = []
+
+        def floored(stage: int, slack: float) -> LinearProgram:
+            bare = program(stage)
+            floors = self.floors - slack * np.abs(self.floors)
+            kept = bare.row_lower[: len(bare.row_lower) - stage]
+            return replace(bare, row_lower=np.append(kept, floors))
+
+        def attempt(stage: int) -> Answer:
+            if stage == 0:
+                return (
+                    first_stage(deadline) if first_stage else solver(0).solve(program(0), deadline)
+                )
+            for slack in _SLACKS:
+                answer = solver(stage).solve(floored(stage, slack), deadline)
+                if answer.status not in (status.INFEASIBLE, status.NUMERIC):
+                    break
             return answer
-        if self.setup.parsimonious and len(floors) == len(self._stages) - 1:
+
+        for stage in range(len(self._stages)):
+            before, to_product = answer, isinstance(aim, Product) and stage == 1
+            if isinstance(aim, Product) and to_product:
+                self.release()
+                growth = (program(1).matrix[[-1]] @ before.values)[0]
+                spare = (1 - aim.growth_share) * abs(growth - self._standstill(before))
+                self.floors.append(growth - spare)
+            elif stage:
+                self.floors.append(before.objective)
+            answer, starvation = attempt(stage), self._starvation
+            # The other stages only choose among optima, which leave the same food.
+            while starvation is not None and (stage == 0 or to_product):
+                if answer.status == status.INFEASIBLE and starvation.ease(
+                    floored(stage, _SLACKS[-1]), solver(stage), deadline
+                ):
+                    answer = attempt(stage)
+                if not (self._keeps_all and answer.optimal):
+                    break
+                if not starvation.correct(answer.values, deadline):
+                    break
+                answer = attempt(stage)
+            if not answer.optimal:
+                spoilt = stage and answer.status == status.INFEASIBLE
+                return Answer(status.NUMERIC) if spoilt else answer
+        if self.setup.parsimonious:
             return replace(answer, objective=before.objective, duals=before.duals)
         return answer
 
-    def plan(self, answer: Answer, amounts: Floats, time: float) -> Plan:
+    def plan(self, answer: Answer, time: float) -> Plan:
         """Return the plan in an answer, or raise."""
         if answer.optimal:
-            return Plan(self.window, answer)
+            value = answer.objective
+            if self.starves and not isinstance(self.setup.objective, Product):
+                value = float(self._whole_aim @ answer.values[: self.window.width])
+            return Plan(self.window, answer, self._hold, value)
         network, last = self.window.nodes[0].piece.network, self._steps[-1]
         step, duration = max(s.length for s in self._steps), last.start + last.length
         grid = (step, duration, self.setup.scheme, self.window)
-        failure = Failure(answer.status, network, amounts, time, *grid)
+        lacking = np.flatnonzero(np.any(self._hold.lacking, axis=0))
+        failure = Failure(answer.status, network, self._hold.start, time, *grid, lacking)
         name = network.labels.model_id
         raise error_for(
             failure, f"The problem of {name!r} from time {time:g} to {time + duration:g}"
@@ -159,18 +214,18 @@ class Planner:
             rehearsal.prepare(steps, amounts)
             rehearsal.solve(amounts, 0.0, deadline)
 
-    def _first_stage(self, amounts: Floats, deadline: Deadline) -> Answer:
-        answer = self._solve_at_true_size(amounts, deadline)
+    def _first_stage(self, deadline: Deadline) -> Answer:
+        answer = self._solve_at_true_size(deadline)
         if answer.status in (status.UNBOUNDED, status.NUMERIC):
-            for growth in self._growth_guesses(amounts, deadline):
+            for growth in self._growth_guesses(self._hold.start, deadline):
                 self._expect(growth)
-                answer = self._solve_at_true_size(amounts, deadline)
+                answer = self._solve_at_true_size(deadline)
                 if answer.status in (status.OPTIMAL, status.TIME_LIMIT):
                     break
         return answer
 
-    def _solve_at_true_size(self, amounts: Floats, deadline: Deadline) -> Answer:
-        while (answer := self.solver(0).solve(self.program(amounts), deadline)).optimal:
+    def _solve_at_true_size(self, deadline: Deadline) -> Answer:
+        while (answer := self.solver(0).solve(self.program(), deadline)).optimal:
             # Sizes far above the amounts would hide violations from the residual check.
             reached = self.window.growth_in(answer.values)
             if (self._growth <= 1000 * reached).all():
@@ -192,20 +247,30 @@ class Planner:
 
     def _expect(self, growth: Floats) -> None:
         self._growth, scale = growth, self.window.grown_scale(growth)
-        self._stages = self._build_stages(replace(self.window.program, scale=scale))
+        self._build_stages(replace(self.window.program, scale=scale))
 
     def _sizes_for(self, steps: Sequence[Step], amounts: Floats) -> Sizes:
         piece = self.tree.piece(steps[0].phase, self.tree.families[0])
         duration = max(step.length for step in steps)
         return expected_sizes(piece, amounts, float(piece.network.weight @ amounts), duration)
 
-    def _build_stages(self, program: LinearProgram) -> list[LinearProgram]:
+    @property
+    def _step_weights(self) -> Floats:
+        if self._starvation is None or self.setup.objective == "final_biomass":
+            return np.ones(len(self.window.nodes))
+        return self._starvation.weights
+
+    def _build_stages(self, program: LinearProgram) -> None:
         window, setup = self.window, self.setup
+        self._bare, self._built_for = program, self._step_weights
         if setup.objective == "final_biomass":
             self._by_node = objectives.final_amount(window, window.point_size - 1)
         else:
             self._by_node = objectives.biomass_integral(window, setup.discount)
         weights = np.array([node.weight for node in window.nodes])
+        self._whole_aim = weights @ self._by_node
+        if (self._built_for != 1).any() and self._starvation is not None:
+            self._by_node = self._starvation.weighted(self._by_node)
         costs = [weights @ self._by_node]
         if isinstance(setup.objective, Product):
             position = setup.network.labels.find_state(setup.objective.species)
@@ -218,10 +283,11 @@ class Planner:
             below = sparse.hstack([self._by_branch(), np.full((len(self.branches), 1), -1.0)])
             program = program.with_rows(below, 0.0, np.inf)
             costs = [np.append(np.zeros(window.width), 1.0), *(np.append(c, 0.0) for c in costs)]
-        stages = [replace(program, cost=costs[0])]
-        for cost in costs[1:]:
-            stages.append(replace(stages[-1].with_rows(stages[-1].cost, 0.0, np.inf), cost=cost))
-        return stages
+        # A product leaves other steps starved than growth does, so its floor counts them all.
+        kept = [self._whole_aim, *costs[1:]] if isinstance(setup.objective, Product) else costs
+        self._stages = [replace(program, cost=costs[0])]
+        for row, cost in zip(kept, costs[1:], strict=False):
+            self._stages.append(replace(self._stages[-1].with_rows(row, 0.0, np.inf), cost=cost))
 
     def _by_branch(self) -> sparse.csr_array:
         paths = sparse.lil_array((len(self.branches), len(self.window.nodes)))
@@ -236,4 +302,4 @@ class Planner:
         still = np.concatenate(
             [np.zeros(window.flux_columns(0).size), *[start] * window.scheme.stages]
         )
-        return float(self.costs[0] @ np.append(start, np.tile(still, len(window.nodes))))
+        return float(self._whole_aim @ np.append(start, np.tile(still, len(window.nodes))))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from ..errors import InputError
+from ..errors import InputError, SolveError
 from ..formulation.constraints import row_subject
 from ..formulation.objectives import Product
 from ..formulation.program import Floats, LinearProgram
@@ -46,7 +47,7 @@ class Problem:
         steps = steps_of(setup.environment, self.times, surprises=False)
         for length, phase in dict.fromkeys((step.length, step.phase) for step in steps):
             tree.check_step(length, phase)
-        self._planner = Planner(setup, tree)
+        self._planner = Planner(setup, tree, keeps_all=True)
         self._planner.prepare(steps, setup.start[0])
 
     @cached_property
@@ -124,18 +125,15 @@ class Problem:
 
     def _solve_lp(self, deadline: Deadline) -> Plan:
         """Read ``lp`` back into arrays, so that it is scaled and checked like any other."""
-        setup, planner, own = self._setup, self._planner, self._program
-        program = from_optlang(self.lp, *self._names, own.scale)
-        extra = np.zeros(len(program.cost) - len(own.cost))
+        setup, planner, given = self._setup, self._planner, self._program
+        edited = from_optlang(self.lp, *self._names, given.scale)
         solver = Solver(setup.interface, first=Optlang(setup.interface))
-        answer = solver.solve(program, deadline)
-        floors: list[float] = []
-        for cost in planner.costs[1:]:
-            if answer.optimal:
-                program = program.with_rows(program.cost, 0.0, np.inf)
-                program = replace(program, cost=np.append(cost, extra))
-                answer = planner.next_stage(solver, program, floors, answer, deadline)
-        plan = planner.plan(answer, setup.start[0], 0.0)
+        planner.start_at(setup.start[0], deadline)
+
+        def program(stage: int) -> LinearProgram:
+            return _with_edits(planner.program(stage), stage, given, edited)
+
+        plan = planner.plan(answer := planner.optimum(program, lambda _: solver, deadline), 0.0)
         if isinstance(setup.objective, Product):
             return plan
         # The arrays hold neither a constant in the objective nor its direction.
@@ -143,9 +141,15 @@ class Problem:
         sign = 1 if self.lp.objective.direction == "max" else -1
         return replace(plan, answer=replace(answer, objective=sign * answer.objective + constant))
 
-    @property
+    @cached_property
     def _program(self) -> LinearProgram:
-        return self._planner.program(self._setup.start[0])
+        """The LP as ``lp`` is given it. Only a solve can tell which steps are starved."""
+        planner, start = self._planner, self._setup.start[0]
+        planner.start_at(start, Deadline())
+        if planner.starves:
+            with suppress(SolveError):
+                planner.solve(start, 0.0, Deadline())
+        return planner.program()
 
     def _flux_row(self, reaction: str, time: float) -> Floats:
         """Return the coefficients of a mean net flux on all variables."""
@@ -199,6 +203,31 @@ class Problem:
                 safe = _safe_names(names)
                 row_names += [f"{name}_{tag}" for tag in inside for name in safe]
         return column_names, row_names
+
+
+def _with_edits(
+    own: LinearProgram, stage: int, given: LinearProgram, edited: LinearProgram
+) -> LinearProgram:
+    """Return a stage's LP with the changes that a user made to the ``given`` first stage.
+
+    What the user left alone follows ``own``, in which other steps may be starved by now.
+    """
+
+    def merged(name: str) -> Floats:
+        old, new = getattr(given, name), getattr(edited, name).copy()
+        same = np.flatnonzero(new[: len(old)] == old)
+        new[same] = getattr(own, name)[same]
+        return new
+
+    program = replace(edited, lower=merged("lower"), upper=merged("upper"))
+    program = replace(program, row_lower=merged("row_lower"), row_upper=merged("row_upper"))
+    extra = (0, len(edited.cost) - len(given.cost))
+    own_aim = np.allclose(edited.cost, np.pad(given.cost, extra), rtol=1e-12, atol=0)
+    if stage == 0:
+        return replace(program, cost=np.pad(own.cost, extra)) if own_aim else program
+    floors = np.pad(own.matrix[-stage:].toarray(), ((0, 0), extra))
+    floors[0] = floors[0] if own_aim else edited.cost
+    return replace(program.with_rows(floors, 0.0, np.inf), cost=np.pad(own.cost, extra))
 
 
 def _safe_names(names: list[str]) -> list[str]:

@@ -15,8 +15,9 @@ from .. import _checks
 from .._version import __version__
 from ..formulation.network import Network
 from ..formulation.objectives import Product
-from ..formulation.program import Floats
+from ..formulation.program import Floats, Ints
 from ..solution import Solution
+from .lockout import lack_of
 from .planner import Plan
 from .rba import capacity_prices
 from .setup import Setup
@@ -43,6 +44,8 @@ class KeptStep:
     dilution: float
     integral: float
     residual: float
+    seeded: Ints
+    lacking: Ints
 
 
 def read_step(setup: Setup, plan: Plan, index: int, time: float, end_time: float) -> KeptStep:
@@ -76,6 +79,8 @@ def read_step(setup: Setup, plan: Plan, index: int, time: float, end_time: float
         dilution=network.dilution,
         integral=node.step * float(weights @ points @ network.objective_weight),
         residual=answer.residuals[window.row_starts[index] : window.row_starts[index + 1]].max(),
+        seeded=np.flatnonzero(plan.hold.seeded & (index == 0)),
+        lacking=np.flatnonzero(plan.hold.lacking[index]),
     )
 
 
@@ -107,9 +112,10 @@ def assemble(
     species, reactions = _species_table(network), _reaction_table(network)
     externals = [*species.index[network.is_external], *labels.unlimited]
     enzymes = species.index[network.catalysts].rename("enzyme")
-    amounts = np.array([steps[0].start, *(step.end for step in steps)])
+    amounts = np.array([*(step.start for step in steps), steps[-1].end])
 
     notes = setup.start[1] + _step_warnings(amounts @ network.weight, times)
+    notes += _seeds(network, steps) + _stops(network, steps)
     if status == "optimal":
         notes += _late_events(setup, times[-1])
 
@@ -163,6 +169,28 @@ def _step_warnings(biomass: Floats, times: pd.Index) -> list[str]:
     )
     _checks.warn(note)
     return [note]
+
+
+def _seeds(network: Network, steps: Sequence[KeptStep]) -> list[str]:
+    seeded = [step for step in steps if len(step.seeded)]
+    if not seeded:
+        return []
+    names = dict.fromkeys(network.labels.states[index] for step in seeded for index in step.seeded)
+    times = _checks.listing((f"{step.time:g}" for step in seeded), 3)
+    return [
+        f"Enzymes that start from their basal level, at time {times}: {_checks.listing(names)}."
+    ]
+
+
+def _stops(network: Network, steps: Sequence[KeptStep]) -> list[str]:
+    """Warn of the first step in which a cell with food stands still for want of an enzyme."""
+    for step in (step for step in steps if len(step.lacking)):
+        washed_out = np.exp(-step.dilution * (step.end_time - step.time))
+        if network.weight @ step.end <= (1 + 1e-6) * washed_out * (network.weight @ step.start):
+            note = f"From time {step.time:g} {lack_of(network, step.lacking)}"
+            _checks.warn(note)
+            return [note]
+    return []
 
 
 def _late_events(setup: Setup, end_time: float) -> list[str]:

@@ -43,7 +43,7 @@ def choose_solver(planner: Planner, stage: int) -> Route:
     if planner.working_set is not None:
         return PricedSolver(lambda: planner.window, planner.working_set)
     # A later stage, or the worst case, has rows that span the branches.
-    separable = stage == 0 and len(planner.costs[0]) == window.width
+    separable = stage == 0 and len(planner.program().cost) == window.width
     if _may_be_fast(setup) and separable and window.row_starts[-1] >= DECOMPOSE_FROM:
         owner = _branch_of_each_variable(planner)
         if owner.max() > 0:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from types import ModuleType
 
 import numpy as np
@@ -50,16 +51,26 @@ class Solver:
         An optlang interface. For HiGHS, and by default, highspy is used directly.
     first : Route, optional
         The route to try first, in place of the interface's usual one.
+    presolve : bool
+        False for LPs that ask what a network can make. HiGHS's presolve can crawl on those for
+        minutes, and ignores its time limit meanwhile.
     """
 
-    def __init__(self, interface: ModuleType | None = None, first: Route | None = None) -> None:
+    def __init__(
+        self,
+        interface: ModuleType | None = None,
+        first: Route | None = None,
+        *,
+        presolve: bool = True,
+    ) -> None:
         self._others: list[Callable[[], Route]]
         if interface is None or is_highs(interface):
-            self._route: Route = first or Highs()
+            highs = partial(Highs, presolve="choose" if presolve else "off")
+            self._route: Route = first or highs("auto" if presolve else "simplex")
             self._others = [
-                lambda: Highs("ipm"),
-                lambda: Highs("simplex", presolve="off"),
-                lambda: Highs("simplex", simplex_scale_strategy=2),
+                lambda: highs("ipm"),
+                lambda: highs("simplex", presolve="off"),
+                lambda: highs("simplex", simplex_scale_strategy=2),
             ]
         else:
             self._route = first or Optlang(interface)

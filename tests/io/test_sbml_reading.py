@@ -326,7 +326,7 @@ BROKEN = {
     "'klingon' is unknown": changed(("UTF-8", "klingon")),
     "plain SBML model.*convert": re.sub("(?s)<annotation>.*?</annotation>", "", FILE),
     "RAM annotations .* namespace 'urn:other'": changed((RAM, 'xmlns:ram="urn:other"')),
-    "format version 2.*Upgrade": changed(ours('formatVersion="2"')),
+    "format version 3.*Upgrade": changed(ours('formatVersion="3"')),
     "formatVersion is 'x'": changed(ours('formatVersion="x"')),
     "default step is zero": changed(ours('formatVersion="1" step="0"')),
     "not a JSON object": changed(ours('formatVersion="1" exact="[1"')),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ...formulation.program import Floats, Ints, LinearProgram
 from ...formulation.window import Window
@@ -43,7 +44,7 @@ class Layout:
         self.parents = np.array([node.parent for node in nodes])
         self.steps = np.array([[node.step] for node in nodes])
         self.enzyme = self.network.enzyme[self.piece.columns.reaction]
-        self.changes = sum(abs(piece.change) for piece in self.pieces)
+        self.changes: sparse.csr_array = sum(abs(piece.change) for piece in self.pieces)
         self.is_enzyme = np.isin(np.arange(window.point_size - 1), enzymes)
         self.builds = self.is_enzyme @ self.changes > 0
         self.unbounded = np.all(

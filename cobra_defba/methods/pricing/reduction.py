@@ -64,12 +64,13 @@ class Reduction:
 
     def reduce(self, program: LinearProgram) -> LinearProgram:
         """Return the small program."""
+        closed = (program.upper == 0) @ self._spread > 0
         return LinearProgram(
             self._matrix,
             self._gather @ program.row_lower,
             self._gather @ program.row_upper,
             self._bounds @ program.lower,
-            self._bounds @ program.upper,
+            np.where(closed, 0.0, self._bounds @ program.upper),
             program.cost @ self._spread,
             self._scale,
             program.magnitude,

@@ -1,0 +1,126 @@
+"""What a cell can do in one step with the food at hand, with no thought of later steps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+
+from ..formulation.program import Floats, Ints, LinearProgram
+from ..formulation.scaling import Sizes
+from ..formulation.schemes import Scheme
+from ..formulation.slice import Slice
+from ..formulation.window import Node, Window
+from ..solvers.base import Answer, Deadline
+from ..solvers.verified import Solver
+
+# Leaving all maintenance unpaid costs this many times the biomass, so growth comes second.
+_MAINTENANCE_FIRST = 100.0
+# Mass per amount. It is far under any yield, and keeps a cell that cannot grow from waste.
+_PRICE_OF_FOOD = 1e-5
+# A share of the maintenance.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Meal:
+    """The amounts after a step, and the maintenance flux that food pays for if not for all."""
+
+    end: Floats
+    paid: float = np.inf
+
+
+class Appetite:
+    """The LPs of one step in one environment, solved warm from one state after another.
+
+    An ``adapted`` cell may first exchange its enzymes for the best ones of the same mass.
+
+    Attributes
+    ----------
+    owed, atp_yield : float
+        The maintenance flux per biomass, and what a unit of burnt biomass pays of it.
+    growing, needs_food : ndarray
+        The flux variables that a starved cell does without, and one with no food at all.
+    """
+
+    def __init__(self, piece: Slice, step: float, scheme: Scheme, sizes: Sizes) -> None:
+        network, respiration = piece.network, piece.network.respiration
+        assert respiration is not None
+        self._piece, self._window = piece, Window([Node(piece, 0.0, step, -1)], scheme, sizes)
+        self.owed = float(network.maintenance[respiration.upkeep].sum())
+        self.atp_yield = respiration.atp_yield
+        self._decay = self.owed / self.atp_yield if self.owed else respiration.fastest
+        bulk = network.quota > 0
+        bulk[network.catalysts] = False
+        self._exchangeable = np.union1d(np.flatnonzero(bulk), network.catalysts)
+        self.growing: Ints = np.flatnonzero((piece.change[bulk] > 0).sum(axis=0))
+        self.needs_food = self._all_but_burning(respiration.upkeep)
+        self._lp = cache(self._build)
+
+    def fed(self, amounts: Floats, deadline: Deadline, *, adapted: bool) -> Meal | None:
+        """Return the fastest growth that burns no biomass, if there is any."""
+        answer = self._solve(amounts, deadline, adapted, starved=False)
+        if not answer.optimal:
+            # Whatever is wrong with this step, the window's own LP will say.
+            return Meal(amounts)
+        burnt = answer.values[self._window.flux_columns(0)[:, self._piece.burning]].max()
+        negligible = _ROUNDING * self._decay * (self._piece.network.weight @ amounts)
+        return None if burnt > negligible else Meal(self._end(answer))
+
+    def starved(self, amounts: Floats, deadline: Deadline, *, adapted: bool) -> Meal:
+        """Return the step of a cell that does not grow, and pays what it can."""
+        answer = self._solve(amounts, deadline, adapted, starved=True)
+        if not answer.optimal:
+            return Meal(amounts, 0.0)
+        negligible = _ROUNDING * self.owed * (self._piece.network.weight @ amounts)
+        return Meal(self._end(answer), answer.values[-1] * (answer.values[-1] > negligible))
+
+    def _solve(self, amounts: Floats, deadline: Deadline, adapted: bool, starved: bool) -> Answer:
+        program, solver = self._lp(adapted, starved)
+        program = self._window.starting_at(program, amounts)
+        if adapted:
+            program.lower[self._exchangeable], program.upper[self._exchangeable] = 0.0, np.inf
+        if starved:
+            program.upper[-1] = self.owed * (self._piece.network.weight @ amounts)
+        return solver.solve(program, deadline)
+
+    def _end(self, answer: Answer) -> Floats:
+        return answer.values[self._window.end_columns(0)[:-1]]
+
+    def _build(self, adapted: bool, starved: bool) -> tuple[LinearProgram, Solver]:
+        window, piece = self._window, self._piece
+        fluxes, cost = window.flux_columns(0), np.zeros(window.width)
+        eaten = (-piece.change[piece.network.is_external]).maximum(0).sum(axis=0)
+        cost[fluxes] = -_PRICE_OF_FOOD * window.nodes[0].step * np.outer(window.scheme.b, eaten)
+        cost[fluxes[:, piece.burning]] = -_MAINTENANCE_FIRST / self._decay
+        cost[window.biomass_columns] = 1.0
+        program = replace(window.program, cost=cost)
+        if adapted:
+            shares = piece.point_rows
+            rest = sparse.csr_array((len(shares), window.width - window.point_size))
+            rows = sparse.hstack([shares.on_point, rest])
+            program = program.with_rows(rows, shares.lower, shares.upper)
+        if starved:
+            # One more variable is the maintenance that food pays at every stage.
+            column = np.zeros((len(program.row_lower), 1))
+            column[window.flux_rows(0)[:, piece.flux_rows.family == "from_food"]] = -1.0
+            owed = np.array([self.owed or 1.0])
+            size = owed * window.sizes.point[-1]
+            program = program.with_columns(
+                sparse.csr_array(column), _MAINTENANCE_FIRST / owed, size
+            )
+            program = program.with_fixed(fluxes[:, self.growing].ravel(), 0.0)
+        return program, Solver()
+
+    def _all_but_burning(self, upkeep: list[int]) -> Ints:
+        """Return every flux variable that burning does not need, unless some other is forced."""
+        piece, network = self._piece, self._piece.network
+        least, most = network.proportional_bounds
+        forced = np.delete(network.maintenance, upkeep).any() or piece.lower.any()
+        if forced or (least > 0).any() or (most < 0).any() or network.added.nnz or not self.owed:
+            return self.growing
+        needed = np.isin(piece.columns.reaction, upkeep) | (network.weight @ piece.change < 0)
+        needed[piece.burning] = True
+        return np.flatnonzero(~needed)

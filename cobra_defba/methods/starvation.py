@@ -1,0 +1,214 @@
+"""Which steps of a window are starved. The food decides that, not the optimum.
+
+An optimum that may choose when to starve rations its food if decay is fast, and burns biomass
+in place of food if decay is slow. So each step is told which of three it is:
+
+- fed: it burns nothing;
+- starved: the food cannot pay for maintenance. All of it goes there, biomass pays the rest, and
+  the cell does not grow;
+- adapting: the food could pay, but the cell lacks the enzymes. It may burn, and it may grow.
+
+Nor does the cell provide for what comes after its food is gone. Else a long wait, or a feed far
+ahead, would make it give up speed for yield. So the fed periods are made the best of in turn.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..formulation.program import Floats, Ints, LinearProgram, Mask, diagonal
+from ..formulation.slice import Slice
+from ..formulation.window import Window
+from ..solvers.base import Deadline, Route
+from .appetite import Appetite, Meal
+
+FED, ADAPTING, STARVED = range(3)
+# What a step counts in the biomass integral once the food is gone: enough to break ties.
+_AFTERMATH = 1e-3
+# Burnt enzyme costs this share of its mass again, so that spare protein goes first.
+_ENZYMES_LAST = 0.1
+# The share by which a payment may miss its mark.
+_SLACK = 1e-6
+# Food for this share of a step's maintenance may go astray in a trickle, from step to step.
+_TRICKLE_SLACK = 0.05
+# The share of its biomass that a settled period may give up to later ones.
+_SETTLED_SLACK = 1e-4
+
+Appetites = dict[tuple[Slice, float], Appetite]
+
+
+class Starvation:
+    """The kind of each node of a window, and what that does to its LP.
+
+    ``appetites`` may be shared between windows with the same sizes.
+    """
+
+    def __init__(self, window: Window, appetites: Appetites) -> None:
+        self._window, self._appetites = window, appetites
+        nodes, every = window.nodes, range(len(window.nodes))
+        self.kinds, self._paid = np.full(len(nodes), FED), np.zeros(len(nodes))
+        self._fluxes = np.array([window.flux_columns(index) for index in every])
+        self._burning = self._fluxes[:, :, nodes[0].piece.burning]
+        self._from_food = np.array(
+            [window.flux_rows(i)[:, nodes[i].piece.flux_rows.family == "from_food"] for i in every]
+        ).reshape(len(nodes), -1)
+        self._checked = 0
+        self.release()
+
+    def release(self) -> None:
+        """Let all fed periods count at once, and none be settled."""
+        self._settled = len(self.kinds)
+        self._least_biomass, self._used_up = np.zeros(len(self.kinds)), np.empty(0, dtype=int)
+
+    @property
+    def weights(self) -> Floats:
+        """How much each node counts in the biomass integral."""
+        return np.where((self.kinds == STARVED) | self._later_periods(), _AFTERMATH, 1.0)
+
+    def weighted(self, integrals: sparse.csr_array) -> sparse.csr_array:
+        """Return the part of each node in the aim, from its part in the biomass integral."""
+        window, piece = self._window, self._window.nodes[0].piece
+        enzymes = piece.network.catalysts
+        lost = piece.network.weight[enzymes] @ (-piece.change[enzymes]).maximum(0)
+        costs = sparse.lil_array(integrals.shape)
+        for index in np.flatnonzero(self.kinds == STARVED).tolist():
+            rates = _ENZYMES_LAST * window.nodes[index].step ** 2 * np.outer(window.scheme.b, lost)
+            costs[index, self._fluxes[index][rates > 0]] = rates[rates > 0]
+        return diagonal(self.weights) @ (integrals - costs.tocsr())
+
+    def applied(self, program: LinearProgram) -> LinearProgram:
+        """Return a program of the window in which each node acts as its kind does."""
+        window, starved = self._window, self.kinds == STARVED
+        closed = [self._burning[self.kinds == FED].ravel(), self._used_up]
+        closed += [self._idle(index) for index in np.flatnonzero(starved).tolist()]
+        program = program.with_fixed(np.concatenate(closed), 0.0)
+        program.lower[window.biomass_columns] = self._least_biomass
+        lower, upper = program.row_lower.copy(), program.row_upper.copy()
+        lower[self._from_food[starved]] = (1 - _SLACK) * self._paid[starved, np.newaxis]
+        upper[self._from_food[starved]] = (1 + _SLACK) * self._paid[starved, np.newaxis]
+        return replace(program, row_lower=lower, row_upper=upper)
+
+    def begin(self, amounts: Floats, deadline: Deadline) -> None:
+        """Guess the kinds from the state that the window starts from."""
+        self.release()
+        self._checked = self._settled = 0
+        self._foresee(0, amounts, deadline)
+
+    def correct(self, values: Floats, deadline: Deadline) -> bool:
+        """Go along the course of a chain; return whether it must be solved again.
+
+        That is so at the first node that burns in place of food, and at the next fed period.
+        """
+        later = self._later_periods()
+        for index in range(self._checked, len(self.kinds)):
+            before = values[self._window.end_columns(index - 1)]
+            if later[index]:
+                self._settle(index, values)
+            elif not self._burns_in_place_of_food(index, before, deadline):
+                continue
+            self._foresee(index, before[:-1], deadline)
+            self._checked = index + (not later[index])
+            return True
+        self._checked = 0
+        return False
+
+    def ease(self, program: LinearProgram, solver: Route, deadline: Deadline) -> bool:
+        """Ask no more of each node than a program allows; return whether that is any less."""
+        fed, starved = self.kinds == FED, self.kinds == STARVED
+        burning, rows = self._burning[fed].ravel(), self._from_food[starved].ravel()
+        upper, row_lower = program.upper.copy(), program.row_lower.copy()
+        upper[burning], row_lower[rows] = self._window.program.upper[burning], 0.0
+        cost = program.matrix[rows].sum(axis=0)
+        cost[burning] = -(self._appetite(0).atp_yield or 1.0)
+        program = replace(program, upper=upper, row_lower=row_lower, cost=cost)
+        if not (answer := solver.solve(program, deadline)).optimal:
+            return False
+        paid = (program.matrix @ answer.values)[self._from_food].min(axis=1).clip(0)
+        short = starved & (paid < self._paid)
+        burns = fed & (answer.values[self._burning] > 0).any(axis=(1, 2))
+        self.kinds[burns], self._paid[short] = ADAPTING, paid[short]
+        return bool(short.any() or burns.any())
+
+    def _foresee(self, first: int, amounts: Floats, deadline: Deadline) -> None:
+        """Take the kinds, from a node on, from a cell that eats as fast as any can.
+
+        Its food runs out no later than that of the window's optimum.
+        """
+        nodes = self._window.nodes
+        # Only in a step that it is fed can a cell prepare for the later ones.
+        ends, prepared = {nodes[first].parent: amounts}, {nodes[first].parent: False}
+        for index, node in enumerate(nodes[first:], first):
+            start = ends[node.parent] if node.jump is None else node.jump(ends[node.parent])
+            if node.parent >= first and self._goes_on_starving(index):
+                kind, meal = STARVED, self._appetite(index).starved(start, deadline, adapted=False)
+            else:
+                kind, meal = self._judge(index, start, deadline, adapted=prepared[node.parent])
+            self.kinds[index], self._paid[index], ends[index] = kind, meal.paid, meal.end
+            prepared[index] = prepared[node.parent] or kind != STARVED
+        # Nodes that share their fluxes go by the hungriest of them.
+        leaders = np.array([i if node.leader < 0 else node.leader for i, node in enumerate(nodes)])
+        np.maximum.at(self.kinds, leaders, self.kinds.copy())
+        np.minimum.at(self._paid, leaders, self._paid.copy())
+        self.kinds, self._paid = self.kinds[leaders], self._paid[leaders]
+
+    def _judge(
+        self, index: int, start: Floats, deadline: Deadline, *, adapted: bool
+    ) -> tuple[int, Meal]:
+        appetite = self._appetite(index)
+        if meal := appetite.fed(start, deadline, adapted=adapted):
+            return FED, meal
+        if not adapted and (meal := appetite.fed(start, deadline, adapted=True)):
+            return ADAPTING, meal
+        return STARVED, appetite.starved(start, deadline, adapted=adapted)
+
+    def _burns_in_place_of_food(self, index: int, before: Floats, deadline: Deadline) -> bool:
+        if self.kinds[index] == FED or self._goes_on_starving(index):
+            return False
+        jump = self._window.nodes[index].jump
+        start = before[:-1] if jump is None else jump(before[:-1])
+        kind, meal = self._judge(index, start, deadline, adapted=False)
+        if not kind == self.kinds[index] == STARVED:
+            return bool(kind < self.kinds[index])
+        slack = _TRICKLE_SLACK if self._window.nodes[index].piece.network.inflow.any() else _SLACK
+        return bool(meal.paid - self._paid[index] > slack * self._appetite(index).owed * before[-1])
+
+    def _goes_on_starving(self, index: int) -> bool:
+        """Return whether the node before had no food at all, and nothing has come since."""
+        node, before = self._window.nodes[index], self._window.nodes[index].parent
+        same = before >= 0 and node.piece is self._window.nodes[before].piece and not node.jump
+        foodless = self.kinds[before] == STARVED and self._paid[before] == 0
+        return bool(same and foodless and not node.piece.network.inflow.any())
+
+    def _later_periods(self) -> Mask:
+        """Return the nodes after the starvation that ends the first unsettled fed period."""
+        has_eaten, ran_out, later = np.zeros((3, len(self.kinds) + 1), dtype=bool)
+        for index, node in enumerate(self._window.nodes[self._settled :], self._settled):
+            starved, parent = self.kinds[index] == STARVED, node.parent
+            has_eaten[index] = has_eaten[parent] or not starved
+            ran_out[index] = ran_out[parent] or (has_eaten[parent] and starved)
+            later[index] = later[parent] or (ran_out[parent] and not starved)
+        return later[:-1]
+
+    def _settle(self, end: int, values: Floats) -> None:
+        """Keep the course up to a node: its growth, and what its medium had none of at the end."""
+        window = self._window
+        kept = (1 - _SETTLED_SLACK) * values[window.biomass_columns]
+        self._least_biomass[self._settled : end] = kept[self._settled : end]
+        medium = window.end_columns(end - 1)[:-1][window.nodes[0].piece.network.is_external]
+        self._used_up = np.append(self._used_up, medium[values[medium] == 0])
+        self._settled = end
+
+    def _idle(self, index: int) -> Ints:
+        """Return the flux variables that are closed in a starved node."""
+        appetite = self._appetite(index)
+        closed = appetite.needs_food if self._paid[index] == 0 else appetite.growing
+        return self._fluxes[index][:, closed].ravel()
+
+    def _appetite(self, index: int) -> Appetite:
+        window, node = self._window, self._window.nodes[index]
+        if (key := (node.piece, node.step)) not in self._appetites:
+            self._appetites[key] = Appetite(*key, window.scheme, window.sizes)
+        return self._appetites[key]
