@@ -13,7 +13,7 @@ from ..formulation.scaling import Sizes
 from ..formulation.schemes import Scheme
 from ..formulation.slice import Slice
 from ..formulation.window import Node, Window
-from ..solvers.base import Answer, Deadline
+from ..solvers.base import Deadline
 from ..solvers.verified import Solver
 
 # Leaving all maintenance unpaid costs this many times the biomass, so growth comes second.
@@ -26,10 +26,12 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Meal:
-    """The amounts after a step, and the maintenance flux that food pays for if not for all."""
+    """The amounts after a step, and the maintenance flux that food and that biomass pay for."""
 
     end: Floats
-    paid: float = np.inf
+    paid: float = 0.0
+    burnt: float = 0.0
+    burns: bool = False
 
 
 class Appetite:
@@ -57,39 +59,35 @@ class Appetite:
         self._exchangeable = np.union1d(np.flatnonzero(bulk), network.catalysts)
         self.growing: Ints = np.flatnonzero((piece.change[bulk] > 0).sum(axis=0))
         self.needs_food = self._all_but_burning(respiration.upkeep)
+        self._from_food = self._window.flux_rows(0)[
+            :, piece.flux_rows.family == "from_food"
+        ].ravel()
         self._lp = cache(self._build)
 
-    def fed(self, amounts: Floats, deadline: Deadline, *, adapted: bool) -> Meal | None:
-        """Return the fastest growth that burns no biomass, if there is any."""
-        answer = self._solve(amounts, deadline, adapted, starved=False)
-        if not answer.optimal:
-            # Whatever is wrong with this step, the window's own LP will say.
-            return Meal(amounts)
-        burnt = answer.values[self._window.flux_columns(0)[:, self._piece.burning]].max()
-        negligible = _ROUNDING * self._decay * (self._piece.network.weight @ amounts)
-        return None if burnt > negligible else Meal(self._end(answer))
-
-    def starved(self, amounts: Floats, deadline: Deadline, *, adapted: bool) -> Meal:
-        """Return the step of a cell that does not grow, and pays what it can."""
-        answer = self._solve(amounts, deadline, adapted, starved=True)
-        if not answer.optimal:
-            return Meal(amounts, 0.0)
-        negligible = _ROUNDING * self.owed * (self._piece.network.weight @ amounts)
-        return Meal(self._end(answer), answer.values[-1] * (answer.values[-1] > negligible))
-
-    def _solve(self, amounts: Floats, deadline: Deadline, adapted: bool, starved: bool) -> Answer:
-        program, solver = self._lp(adapted, starved)
-        program = self._window.starting_at(program, amounts)
+    def meal(self, amounts: Floats, deadline: Deadline, *, adapted: bool, grows: bool) -> Meal:
+        """Return the step that burns least and then grows most, or that does not grow at all."""
+        window, biomass = self._window, self._piece.network.weight @ amounts
+        owed = self.owed * biomass
+        program, solver = self._lp(adapted, grows)
+        program = window.starting_at(program, amounts)
         if adapted:
             program.lower[self._exchangeable], program.upper[self._exchangeable] = 0.0, np.inf
-        if starved:
-            program.upper[-1] = self.owed * (self._piece.network.weight @ amounts)
-        return solver.solve(program, deadline)
+        if not grows:
+            program.upper[-1] = owed
+        if not (answer := solver.solve(program, deadline)).optimal:
+            # Whatever is wrong with this step, the window's own LP will say.
+            return Meal(amounts)
+        values = answer.values
+        burning = values[window.flux_columns(0)[:, self._piece.burning]].max()
+        paid = (program.matrix[self._from_food] @ values).min() if grows else values[-1]
+        return Meal(
+            values[window.end_columns(0)[:-1]],
+            paid if paid > _ROUNDING * owed else 0.0,
+            self.atp_yield * burning,
+            burning > _ROUNDING * self._decay * biomass,
+        )
 
-    def _end(self, answer: Answer) -> Floats:
-        return answer.values[self._window.end_columns(0)[:-1]]
-
-    def _build(self, adapted: bool, starved: bool) -> tuple[LinearProgram, Solver]:
+    def _build(self, adapted: bool, grows: bool) -> tuple[LinearProgram, Solver]:
         window, piece = self._window, self._piece
         fluxes, cost = window.flux_columns(0), np.zeros(window.width)
         eaten = (-piece.change[piece.network.is_external]).maximum(0).sum(axis=0)
@@ -102,10 +100,10 @@ class Appetite:
             rest = sparse.csr_array((len(shares), window.width - window.point_size))
             rows = sparse.hstack([shares.on_point, rest])
             program = program.with_rows(rows, shares.lower, shares.upper)
-        if starved:
+        if not grows:
             # One more variable is the maintenance that food pays at every stage.
             column = np.zeros((len(program.row_lower), 1))
-            column[window.flux_rows(0)[:, piece.flux_rows.family == "from_food"]] = -1.0
+            column[self._from_food] = -1.0
             owed = np.array([self.owed or 1.0])
             size = owed * window.sizes.point[-1]
             program = program.with_columns(

@@ -106,7 +106,7 @@ class Problem:
         Returns
         -------
         Solution
-            If ``lp`` was used, its ``objective_value`` is that of ``lp.objective``.
+            If ``lp.objective`` was changed, its ``objective_value`` is that of the new one.
         """
         return self._solve(Deadline(time_limit), progress)
 
@@ -121,7 +121,7 @@ class Problem:
         if not edited:
             return solution
         residual = float(plan.answer.residuals.max())
-        return replace(solution, objective_value=plan.answer.objective, residual=residual)
+        return replace(solution, objective_value=plan.objective_value, residual=residual)
 
     def _solve_lp(self, deadline: Deadline) -> Plan:
         """Read ``lp`` back into arrays, so that it is scaled and checked like any other."""
@@ -133,13 +133,14 @@ class Problem:
         def program(stage: int) -> LinearProgram:
             return _with_edits(planner.program(stage), stage, given, edited)
 
-        plan = planner.plan(answer := planner.optimum(program, lambda _: solver, deadline), 0.0)
+        plan = planner.plan(planner.optimum(program, lambda _: solver, deadline), 0.0)
         if isinstance(setup.objective, Product):
             return plan
         # The arrays hold neither a constant in the objective nor its direction.
         constant = float(self.lp.objective.expression.as_coeff_Add()[0])
         sign = 1 if self.lp.objective.direction == "max" else -1
-        return replace(plan, answer=replace(answer, objective=sign * answer.objective + constant))
+        value = plan.objective_value if _has_own_aim(given, edited) else plan.answer.objective
+        return replace(plan, objective_value=sign * value + constant)
 
     @cached_property
     def _program(self) -> LinearProgram:
@@ -205,6 +206,11 @@ class Problem:
         return column_names, row_names
 
 
+def _has_own_aim(given: LinearProgram, edited: LinearProgram) -> bool:
+    cost = np.pad(given.cost, (0, len(edited.cost) - len(given.cost)))
+    return np.allclose(edited.cost, cost, rtol=1e-12, atol=0)
+
+
 def _with_edits(
     own: LinearProgram, stage: int, given: LinearProgram, edited: LinearProgram
 ) -> LinearProgram:
@@ -222,7 +228,7 @@ def _with_edits(
     program = replace(edited, lower=merged("lower"), upper=merged("upper"))
     program = replace(program, row_lower=merged("row_lower"), row_upper=merged("row_upper"))
     extra = (0, len(edited.cost) - len(given.cost))
-    own_aim = np.allclose(edited.cost, np.pad(given.cost, extra), rtol=1e-12, atol=0)
+    own_aim = _has_own_aim(given, edited)
     if stage == 0:
         return replace(program, cost=np.pad(own.cost, extra)) if own_aim else program
     floors = np.pad(own.matrix[-stage:].toarray(), ((0, 0), extra))

@@ -6,7 +6,8 @@ in place of food if decay is slow. So each step is told which of three it is:
 - fed: it burns nothing;
 - starved: the food cannot pay for maintenance. All of it goes there, biomass pays the rest, and
   the cell does not grow;
-- adapting: the food could pay, but the cell lacks the enzymes. It may burn, and it may grow.
+- adapting: the food could pay, but the cell lacks the enzymes. It burns little more than it
+  must, and may grow.
 
 Nor does the cell provide for what comes after its food is gone. Else a long wait, or a feed far
 ahead, would make it give up speed for yield. So the fed periods are made the best of in turn.
@@ -15,6 +16,8 @@ ahead, would make it give up speed for yield. So the fed periods are made the be
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -23,7 +26,7 @@ from ..formulation.program import Floats, Ints, LinearProgram, Mask, diagonal
 from ..formulation.slice import Slice
 from ..formulation.window import Window
 from ..solvers.base import Deadline, Route
-from .appetite import Appetite, Meal
+from .appetite import Appetite
 
 FED, ADAPTING, STARVED = range(3)
 # What a step counts in the biomass integral once the food is gone: enough to break ties.
@@ -81,13 +84,13 @@ class Starvation:
 
     def applied(self, program: LinearProgram) -> LinearProgram:
         """Return a program of the window in which each node acts as its kind does."""
-        window, starved = self._window, self.kinds == STARVED
-        closed = [self._burning[self.kinds == FED].ravel(), self._used_up]
+        window, fed, starved = self._window, self.kinds == FED, self.kinds == STARVED
+        closed = [self._burning[fed].ravel(), self._used_up]
         closed += [self._idle(index) for index in np.flatnonzero(starved).tolist()]
         program = program.with_fixed(np.concatenate(closed), 0.0)
         program.lower[window.biomass_columns] = self._least_biomass
         lower, upper = program.row_lower.copy(), program.row_upper.copy()
-        lower[self._from_food[starved]] = (1 - _SLACK) * self._paid[starved, np.newaxis]
+        lower[self._from_food[~fed]] = (1 - _SLACK) * self._paid[~fed, np.newaxis]
         upper[self._from_food[starved]] = (1 + _SLACK) * self._paid[starved, np.newaxis]
         return replace(program, row_lower=lower, row_upper=upper)
 
@@ -117,20 +120,21 @@ class Starvation:
 
     def ease(self, program: LinearProgram, solver: Route, deadline: Deadline) -> bool:
         """Ask no more of each node than a program allows; return whether that is any less."""
-        fed, starved = self.kinds == FED, self.kinds == STARVED
-        burning, rows = self._burning[fed].ravel(), self._from_food[starved].ravel()
+        fed, atp_yield = self.kinds == FED, self._appetite(0).atp_yield
+        starved, burning = self.kinds == STARVED, self._burning[self.kinds != STARVED].ravel()
         upper, row_lower = program.upper.copy(), program.row_lower.copy()
-        upper[burning], row_lower[rows] = self._window.program.upper[burning], 0.0
-        cost = program.matrix[rows].sum(axis=0)
-        cost[burning] = -(self._appetite(0).atp_yield or 1.0)
+        upper[burning], row_lower[self._from_food] = self._window.program.upper[burning], 0.0
+        cost = program.matrix[self._from_food[starved].ravel()].sum(axis=0)
+        cost[burning] = -(atp_yield or 1.0)
         program = replace(program, upper=upper, row_lower=row_lower, cost=cost)
         if not (answer := solver.solve(program, deadline)).optimal:
             return False
         paid = (program.matrix @ answer.values)[self._from_food].min(axis=1).clip(0)
-        short = starved & (paid < self._paid)
-        burns = fed & (answer.values[self._burning] > 0).any(axis=(1, 2))
-        self.kinds[burns], self._paid[short] = ADAPTING, paid[short]
-        return bool(short.any() or burns.any())
+        burnt = answer.values[self._burning].max(axis=(1, 2))
+        paid = np.where(starved, paid, _while_adapting(paid, atp_yield * burnt))
+        short = np.where(fed, burnt > 0, paid < self._paid)
+        self.kinds[fed & short], self._paid[short] = ADAPTING, paid[short]
+        return bool(short.any())
 
     def _foresee(self, first: int, amounts: Floats, deadline: Deadline) -> None:
         """Take the kinds, from a node on, from a cell that eats as fast as any can.
@@ -143,11 +147,12 @@ class Starvation:
         for index, node in enumerate(nodes[first:], first):
             start = ends[node.parent] if node.jump is None else node.jump(ends[node.parent])
             if node.parent >= first and self._goes_on_starving(index):
-                kind, meal = STARVED, self._appetite(index).starved(start, deadline, adapted=False)
+                meal = self._appetite(index).meal(start, deadline, adapted=False, grows=False)
+                verdict = STARVED, 0.0, meal.end
             else:
-                kind, meal = self._judge(index, start, deadline, adapted=prepared[node.parent])
-            self.kinds[index], self._paid[index], ends[index] = kind, meal.paid, meal.end
-            prepared[index] = prepared[node.parent] or kind != STARVED
+                verdict = self._judge(index, start, deadline, adapted=prepared[node.parent])
+            self.kinds[index], self._paid[index], ends[index] = verdict
+            prepared[index] = prepared[node.parent] or self.kinds[index] != STARVED
         # Nodes that share their fluxes go by the hungriest of them.
         leaders = np.array([i if node.leader < 0 else node.leader for i, node in enumerate(nodes)])
         np.maximum.at(self.kinds, leaders, self.kinds.copy())
@@ -156,24 +161,26 @@ class Starvation:
 
     def _judge(
         self, index: int, start: Floats, deadline: Deadline, *, adapted: bool
-    ) -> tuple[int, Meal]:
-        appetite = self._appetite(index)
-        if meal := appetite.fed(start, deadline, adapted=adapted):
-            return FED, meal
-        if not adapted and (meal := appetite.fed(start, deadline, adapted=True)):
-            return ADAPTING, meal
-        return STARVED, appetite.starved(start, deadline, adapted=adapted)
+    ) -> tuple[int, float, Floats]:
+        """Return a node's kind, what food must pay in it, and the amounts after it."""
+        meal = partial(self._appetite(index).meal, start, deadline)
+        if not (own := meal(adapted=adapted, grows=True)).burns:
+            return FED, np.inf, own.end
+        if not adapted and not (best := meal(adapted=True, grows=True)).burns:
+            return ADAPTING, _while_adapting(own.paid, own.burnt), best.end
+        own = meal(adapted=adapted, grows=False)
+        return STARVED, own.paid, own.end
 
     def _burns_in_place_of_food(self, index: int, before: Floats, deadline: Deadline) -> bool:
         if self.kinds[index] == FED or self._goes_on_starving(index):
             return False
-        jump = self._window.nodes[index].jump
-        start = before[:-1] if jump is None else jump(before[:-1])
-        kind, meal = self._judge(index, start, deadline, adapted=False)
-        if not kind == self.kinds[index] == STARVED:
+        node = self._window.nodes[index]
+        start = before[:-1] if node.jump is None else node.jump(before[:-1])
+        kind, paid, _ = self._judge(index, start, deadline, adapted=False)
+        if kind != self.kinds[index]:
             return bool(kind < self.kinds[index])
-        slack = _TRICKLE_SLACK if self._window.nodes[index].piece.network.inflow.any() else _SLACK
-        return bool(meal.paid - self._paid[index] > slack * self._appetite(index).owed * before[-1])
+        slack = _TRICKLE_SLACK if node.piece.network.inflow.any() or kind == ADAPTING else _SLACK
+        return bool(paid - self._paid[index] > slack * self._appetite(index).owed * before[-1])
 
     def _goes_on_starving(self, index: int) -> bool:
         """Return whether the node before had no food at all, and nothing has come since."""
@@ -212,3 +219,8 @@ class Starvation:
         if (key := (node.piece, node.step)) not in self._appetites:
             self._appetites[key] = Appetite(*key, window.scheme, window.sizes)
         return self._appetites[key]
+
+
+def _while_adapting(paid: Any, burnt: Any) -> Any:
+    """Let a cell burn twice what it must, or it would have nothing to make its enzymes with."""
+    return np.maximum(paid - burnt, 0.0)
