@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from ..formulation.program import Floats, Ints, LinearProgram
+from ..formulation.program import Floats, LinearProgram, Mask
 from ..formulation.scaling import Sizes
 from ..formulation.schemes import Scheme
 from ..formulation.slice import Slice
@@ -43,8 +43,9 @@ class Appetite:
     ----------
     owed, atp_yield : float
         The maintenance flux per biomass, and what a unit of burnt biomass pays of it.
-    growing, needs_food : ndarray
-        The flux variables that a starved cell does without, and one with no food at all.
+    needs_food, paying : ndarray of bool
+        The flux variables that a cell with no food does without, and those by which food has
+        paid for maintenance in a step with no growth.
     """
 
     def __init__(self, piece: Slice, step: float, scheme: Scheme, sizes: Sizes) -> None:
@@ -57,11 +58,12 @@ class Appetite:
         bulk = network.quota > 0
         bulk[network.catalysts] = False
         self._exchangeable = np.union1d(np.flatnonzero(bulk), network.catalysts)
-        self.growing: Ints = np.flatnonzero((piece.change[bulk] > 0).sum(axis=0))
+        self._growing = (piece.change[bulk] > 0).sum(axis=0) > 0
         self.needs_food = self._all_but_burning(respiration.upkeep)
         self._from_food = self._window.flux_rows(0)[
             :, piece.flux_rows.family == "from_food"
         ].ravel()
+        self.paying = np.zeros(len(piece.columns), dtype=bool)
         self._lp = cache(self._build)
 
     def meal(self, amounts: Floats, deadline: Deadline, *, adapted: bool, grows: bool) -> Meal:
@@ -80,6 +82,8 @@ class Appetite:
         values = answer.values
         burning = values[window.flux_columns(0)[:, self._piece.burning]].max()
         paid = (program.matrix[self._from_food] @ values).min() if grows else values[-1]
+        if paid > _ROUNDING * owed and not grows:
+            self.paying |= values[window.flux_columns(0)].any(axis=0)
         return Meal(
             values[window.end_columns(0)[:-1]],
             paid if paid > _ROUNDING * owed else 0.0,
@@ -109,16 +113,16 @@ class Appetite:
             program = program.with_columns(
                 sparse.csr_array(column), _MAINTENANCE_FIRST / owed, size
             )
-            program = program.with_fixed(fluxes[:, self.growing].ravel(), 0.0)
+            program = program.with_fixed(fluxes[:, self._growing].ravel(), 0.0)
         return program, Solver()
 
-    def _all_but_burning(self, upkeep: list[int]) -> Ints:
+    def _all_but_burning(self, upkeep: list[int]) -> Mask:
         """Return every flux variable that burning does not need, unless some other is forced."""
         piece, network = self._piece, self._piece.network
         least, most = network.proportional_bounds
         forced = np.delete(network.maintenance, upkeep).any() or piece.lower.any()
         if forced or (least > 0).any() or (most < 0).any() or network.added.nnz or not self.owed:
-            return self.growing
+            return self._growing
         needed = np.isin(piece.columns.reaction, upkeep) | (network.weight @ piece.change < 0)
         needed[piece.burning] = True
-        return np.flatnonzero(~needed)
+        return ~needed

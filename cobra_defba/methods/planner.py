@@ -82,13 +82,12 @@ class Planner:
             self._solvers, self._shape = {}, self.window.program.matrix.shape
         self._steps = steps
 
-    def start_at(self, amounts: Floats, deadline: Deadline) -> None:
+    def start_at(self, amounts: Floats, deadline: Deadline, *, in_turn: bool = True) -> None:
         """Take the state that the window starts from, with what it cannot make or pay for."""
         self._hold = self._lockout.hold(amounts, deadline)
         if self._starvation is not None:
-            self._starvation.begin(self._hold.start, deadline)
-            if self.setup.objective == "final_biomass":
-                self.release()
+            in_turn &= self.setup.objective != "final_biomass"
+            self._starvation.begin(self._hold.start, deadline, in_turn=in_turn)
 
     def release(self) -> None:
         """Stop taking the fed periods in turn, for an aim that is not their biomass integral."""
@@ -140,6 +139,8 @@ class Planner:
             return replace(bare, row_lower=np.append(kept, floors))
 
         def attempt(stage: int) -> Answer:
+            if self.working_set is not None and self._starvation is not None:
+                self.working_set.hints |= self._starvation.paying
             if stage == 0:
                 return (
                     first_stage(deadline) if first_stage else solver(0).solve(program(0), deadline)

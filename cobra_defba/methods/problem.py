@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from optlang import interface as status
 
 from .. import _checks
 from ..errors import InputError, SolveError
@@ -128,12 +129,17 @@ class Problem:
         setup, planner, given = self._setup, self._planner, self._program
         edited = from_optlang(self.lp, *self._names, given.scale)
         solver = Solver(setup.interface, first=Optlang(setup.interface))
-        planner.start_at(setup.start[0], deadline)
 
         def program(stage: int) -> LinearProgram:
             return _with_edits(planner.program(stage), stage, given, edited)
 
-        plan = planner.plan(planner.optimum(program, lambda _: solver, deadline), 0.0)
+        # The user's aim, or a demand on a late time, may need a cell that plans past starvation.
+        for in_turn in (True, False) if _has_own_aim(given, edited) else (False,):
+            planner.start_at(setup.start[0], deadline, in_turn=in_turn)
+            answer = planner.optimum(program, lambda _: solver, deadline)
+            if answer.status != status.INFEASIBLE or not planner.starves:
+                break
+        plan = planner.plan(answer, 0.0)
         if isinstance(setup.objective, Product):
             return plan
         # The arrays hold neither a constant in the objective nor its direction.

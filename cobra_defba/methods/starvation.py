@@ -29,14 +29,14 @@ from ..solvers.base import Deadline, Route
 from .appetite import Appetite
 
 FED, ADAPTING, STARVED = range(3)
-# What a step counts in the biomass integral once the food is gone: enough to break ties.
-_AFTERMATH = 1e-3
+# What a starved step counts in the biomass integral: enough to break ties.
+_STARVED_WEIGHT = 1e-3
 # Burnt enzyme costs this share of its mass again, so that spare protein goes first.
 _ENZYMES_LAST = 0.1
 # The share by which a payment may miss its mark.
 _SLACK = 1e-6
-# Food for this share of a step's maintenance may go astray in a trickle, from step to step.
-_TRICKLE_SLACK = 0.05
+# With a steady supply, or enzymes still to come, a payment must be this far off to be corrected.
+_WORTH_A_SOLVE = 0.05
 # The share of its biomass that a settled period may give up to later ones.
 _SETTLED_SLACK = 1e-4
 
@@ -58,18 +58,26 @@ class Starvation:
         self._from_food = np.array(
             [window.flux_rows(i)[:, nodes[i].piece.flux_rows.family == "from_food"] for i in every]
         ).reshape(len(nodes), -1)
-        self._checked = 0
+        self._supplied = np.array([node.piece.network.inflow.any() for node in nodes])
+        # Nodes of later fed periods. Until their turn comes, they are planned as starved.
+        self._later = np.zeros(len(nodes), dtype=bool)
+        self._checked = self._settled = 0
         self.release()
 
     def release(self) -> None:
         """Let all fed periods count at once, and none be settled."""
-        self._settled = len(self.kinds)
+        self._in_turn = False
         self._least_biomass, self._used_up = np.zeros(len(self.kinds)), np.empty(0, dtype=int)
 
     @property
     def weights(self) -> Floats:
         """How much each node counts in the biomass integral."""
-        return np.where((self.kinds == STARVED) | self._later_periods(), _AFTERMATH, 1.0)
+        return np.where(self.kinds == STARVED, _STARVED_WEIGHT, 1.0)
+
+    @property
+    def paying(self) -> Mask:
+        """The flux variables by which a starved cell is known to pay for maintenance."""
+        return np.logical_or.reduce([appetite.paying for appetite in self._appetites.values()])
 
     def weighted(self, integrals: sparse.csr_array) -> sparse.csr_array:
         """Return the part of each node in the aim, from its part in the biomass integral."""
@@ -94,10 +102,10 @@ class Starvation:
         upper[self._from_food[starved]] = (1 + _SLACK) * self._paid[starved, np.newaxis]
         return replace(program, row_lower=lower, row_upper=upper)
 
-    def begin(self, amounts: Floats, deadline: Deadline) -> None:
-        """Guess the kinds from the state that the window starts from."""
+    def begin(self, amounts: Floats, deadline: Deadline, *, in_turn: bool) -> None:
+        """Guess the kinds from the window's start, up to the second fed period if ``in_turn``."""
         self.release()
-        self._checked = self._settled = 0
+        self._checked, self._settled, self._in_turn = 0, 0, in_turn
         self._foresee(0, amounts, deadline)
 
     def correct(self, values: Floats, deadline: Deadline) -> bool:
@@ -105,7 +113,7 @@ class Starvation:
 
         That is so at the first node that burns in place of food, and at the next fed period.
         """
-        later = self._later_periods()
+        later = self._later.copy()
         for index in range(self._checked, len(self.kinds)):
             before = values[self._window.end_columns(index - 1)]
             if later[index]:
@@ -141,18 +149,28 @@ class Starvation:
 
         Its food runs out no later than that of the window's optimum.
         """
-        nodes = self._window.nodes
+        nodes, before = self._window.nodes, self._window.nodes[first].parent
         # Only in a step that it is fed can a cell prepare for the later ones.
-        ends, prepared = {nodes[first].parent: amounts}, {nodes[first].parent: False}
+        ends, prepared, ran_out = {before: amounts}, {before: False}, {before: False}
+        has_eaten = bool((self.kinds[self._settled : first] != STARVED).any())
+        self._later[first:] = False
         for index, node in enumerate(nodes[first:], first):
-            start = ends[node.parent] if node.jump is None else node.jump(ends[node.parent])
-            if node.parent >= first and self._goes_on_starving(index):
+            parent = node.parent
+            if parent >= first and self._later[parent]:
+                self._later[index] = True
+                continue
+            start = ends[parent] if node.jump is None else node.jump(ends[parent])
+            if parent >= first and self._goes_on_starving(index):
                 meal = self._appetite(index).meal(start, deadline, adapted=False, grows=False)
                 verdict = STARVED, 0.0, meal.end
             else:
-                verdict = self._judge(index, start, deadline, adapted=prepared[node.parent])
+                verdict = self._judge(index, start, deadline, adapted=prepared[parent])
             self.kinds[index], self._paid[index], ends[index] = verdict
-            prepared[index] = prepared[node.parent] or self.kinds[index] != STARVED
+            starved = self.kinds[index] == STARVED
+            prepared[index] = prepared[parent] or not starved
+            ran_out[index] = starved and (has_eaten or prepared[index])
+            self._later[index] = self._in_turn and ran_out[parent] and not starved
+        self.kinds[self._later], self._paid[self._later] = STARVED, 0.0
         # Nodes that share their fluxes go by the hungriest of them.
         leaders = np.array([i if node.leader < 0 else node.leader for i, node in enumerate(nodes)])
         np.maximum.at(self.kinds, leaders, self.kinds.copy())
@@ -179,25 +197,16 @@ class Starvation:
         kind, paid, _ = self._judge(index, start, deadline, adapted=False)
         if kind != self.kinds[index]:
             return bool(kind < self.kinds[index])
-        slack = _TRICKLE_SLACK if node.piece.network.inflow.any() or kind == ADAPTING else _SLACK
-        return bool(paid - self._paid[index] > slack * self._appetite(index).owed * before[-1])
+        owed = self._appetite(index).owed * before[-1]
+        slack = _WORTH_A_SOLVE if kind == ADAPTING or self._supplied[index] else _SLACK
+        return bool(paid > self._paid[index] + slack * owed)
 
     def _goes_on_starving(self, index: int) -> bool:
         """Return whether the node before had no food at all, and nothing has come since."""
         node, before = self._window.nodes[index], self._window.nodes[index].parent
         same = before >= 0 and node.piece is self._window.nodes[before].piece and not node.jump
         foodless = self.kinds[before] == STARVED and self._paid[before] == 0
-        return bool(same and foodless and not node.piece.network.inflow.any())
-
-    def _later_periods(self) -> Mask:
-        """Return the nodes after the starvation that ends the first unsettled fed period."""
-        has_eaten, ran_out, later = np.zeros((3, len(self.kinds) + 1), dtype=bool)
-        for index, node in enumerate(self._window.nodes[self._settled :], self._settled):
-            starved, parent = self.kinds[index] == STARVED, node.parent
-            has_eaten[index] = has_eaten[parent] or not starved
-            ran_out[index] = ran_out[parent] or (has_eaten[parent] and starved)
-            later[index] = later[parent] or (ran_out[parent] and not starved)
-        return later[:-1]
+        return bool(same and foodless and not self._supplied[index])
 
     def _settle(self, end: int, values: Floats) -> None:
         """Keep the course up to a node: its growth, and what its medium had none of at the end."""
@@ -210,8 +219,9 @@ class Starvation:
 
     def _idle(self, index: int) -> Ints:
         """Return the flux variables that are closed in a starved node."""
-        appetite = self._appetite(index)
-        closed = appetite.needs_food if self._paid[index] == 0 else appetite.growing
+        closed = self._appetite(index).needs_food
+        if self._paid[index] > 0:
+            closed = closed & ~self.paying
         return self._fluxes[index][:, closed].ravel()
 
     def _appetite(self, index: int) -> Appetite:

@@ -3,13 +3,17 @@
 import csv
 import io
 import math
+import re
+import shutil
 import zipfile
 from pathlib import Path
 
+import cobra
 import numpy as np
 import pytest
 
 import cobra_defba as cd
+from cobra_defba.cli import main
 from cobra_defba.model import additions_of
 
 pytestmark = pytest.mark.filterwarnings("error::cobra_defba.DefbaWarning")
@@ -172,3 +176,51 @@ def test_the_solutions_species_and_reactions(solution):
 def test_the_solution_still_gives_a_report(solution, tmp_path):
     cd.write_report(solution, tmp_path / "report.html")
     assert "9, sampled from the corners" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_converted_model_adapts_and_keeps_its_rate_of_decay():
+    model = cd.read_sbml_model(HERE / "ecoli_core.xml.gz")
+    cut = cd.BoundChange("EX_o2_e", bounds=(0, 0), start=0.5)
+    run = cd.sdefba(model, end_time=1.5, step=0.25, horizon=1, events=[cut])
+    assert run.growth_rate.iloc[-1] == pytest.approx(0.2117, rel=0.01)
+    batch = cd.defba(model, end_time=5, step=0.5)
+    assert batch.biomass.max() == pytest.approx(0.05 + 0.8739, rel=0.03)
+    assert batch.growth_rate.iloc[-1] == pytest.approx(-8.39 / 59.81, rel=0.01)
+
+
+def test_only_a_model_that_version_1_would_misread_is_saved_as_version_2(tmp_path):
+    def saved(model):
+        cd.write_sbml_model(model, path := tmp_path / "model.xml")
+        version = re.search(r'formatVersion="(\d)"', path.read_text(encoding="utf-8"))[1]
+        return version, cd.read_sbml_model(path).basal_share
+
+    by_hand = cd.read_sbml_model(HERE / "model.xml")
+    assert saved(by_hand) == ("1", 0)
+    by_hand.basal_share = 1e-5
+    assert saved(by_hand) == ("2", 1e-5)
+    converted = cd.read_sbml_model(HERE / "converted.xml.gz")
+    assert saved(converted) == ("2", 1e-6)
+    converted.basal_share = 0
+    assert saved(converted) == ("2", 0)
+
+
+def test_a_checkpoint_resumes(tmp_path):
+    path = Path(shutil.copy(HERE / "screen.jsonl", tmp_path))
+    model = cd.read_sbml_model(HERE / "ecoli_core.xml.gz")
+    with pytest.warns(cd.DefbaWarning, match="run by cobra_defba 0.1.0"):
+        screen = cd.knockouts(model, genes=["b3916", "b1779"], method="rba", checkpoint=path)
+    assert path.read_bytes() == (HERE / "screen.jsonl").read_bytes()
+    assert list(screen.table["growth_rate"]) == [0.8735494049419263, 0.8735494049419265, 0]
+
+
+def test_an_experiment_runs(tmp_path):
+    assert main(["run", str(HERE / "experiment.toml"), "-o", str(tmp_path / "results")]) == 0
+    solution = cd.load_solution(tmp_path / "results" / "solution.zip")
+    assert solution.objective_value == pytest.approx(129.2153, rel=1e-6)
+
+
+def test_a_kcat_report_gives_its_kcats():
+    model = cd.convert(cobra.io.load_model("textbook"), kcats=HERE / "kcat_report.csv")
+    kcats = cd.conversion_report(model).kcats.set_index("reaction")
+    assert list(kcats.loc["NADH16", ["kcat", "source"]]) == [pytest.approx(15), "table"]
+    assert list(kcats.loc["PDH", ["kcat", "source"]]) == [pytest.approx(65), "default"]

@@ -11,7 +11,9 @@ from ...formulation.program import LinearProgram
 from ...formulation.window import Window
 from ...solvers.scaled import Scaler
 
-_DEMANDS = ("maintenance", "lower_bound", "upper_bound", "added", "quota", "max_fraction")
+_DEMANDS = (
+    "maintenance", "from_food", "lower_bound", "upper_bound", "added", "quota", "max_fraction",
+)  # fmt: skip
 
 
 def least_shortfall(window: Window, program: LinearProgram) -> LinearProgram:

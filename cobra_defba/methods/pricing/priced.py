@@ -29,7 +29,7 @@ _PROGRESS = 1e-3
 _FEW_PIVOTS = 50
 _SLOW_FROM_ROWS = 20_000
 # Demands that are missed by less than this, in their expected size, may be met after all.
-_CLEAR_SHORTFALL = 1e-5
+_CLEAR_SHORTFALL, _NO_SHORTFALL = 1e-5, 1e-9
 
 
 class PricedSolver:
@@ -62,7 +62,8 @@ class PricedSolver:
             return answer
         answer = self._optimum(program, deadline)
         if answer.status == status.INFEASIBLE:
-            shortfall = self._optimum(least_shortfall(layout.window, program), deadline)
+            met = -_NO_SHORTFALL * program.magnitude
+            shortfall = self._optimum(least_shortfall(layout.window, program), deadline, met)
             if shortfall.optimal and shortfall.objective < -_CLEAR_SHORTFALL * program.magnitude:
                 return answer
             answer = self._optimum(program, deadline) if shortfall.optimal else shortfall
@@ -75,8 +76,13 @@ class PricedSolver:
             )
         return self._whole.solve(program, deadline)
 
-    def _optimum(self, program: LinearProgram, deadline: Deadline) -> Answer:
-        """Grow the working set to a proven optimum. "Infeasible" speaks for the set alone."""
+    def _optimum(
+        self, program: LinearProgram, deadline: Deadline, enough: float = np.inf
+    ) -> Answer:
+        """Grow the working set to a proven optimum, or to an objective that is ``enough``.
+
+        "Infeasible" speaks for the set alone.
+        """
         layout, working, best, stuck = self._layout, self._working, np.inf, False
         for _ in range(_MOST_ROUNDS):
             before = working.version
@@ -86,7 +92,7 @@ class PricedSolver:
             # The duals at a vertex are extreme, and make useless reactions look profitable.
             # But they are more precise, so they get a turn if only rounding stands in the way.
             answer = restricted.optimum(program, deadline, central=not stuck)
-            if not answer.optimal:
+            if not answer.optimal or answer.objective >= enough:
                 return answer
             verdict = self._certifier.judge(layout, working, program, answer, deadline)
             if not verdict.profitable.any():

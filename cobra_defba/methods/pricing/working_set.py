@@ -17,13 +17,15 @@ _IN_USE = 1e-6
 class WorkingSet:
     """The flux columns and states in use, the same at every node.
 
-    ``alone`` are the states that may not be merged with others.
+    ``alone`` are the states that may not be merged with others, and ``hints`` are columns that
+    some demand is known to need.
     """
 
     def __init__(self, flux_count: int, state_count: int) -> None:
         self.fluxes: Mask = np.zeros(flux_count, dtype=bool)
         self.states: Mask = np.zeros(state_count, dtype=bool)
         self.alone: Mask = np.zeros(state_count, dtype=bool)
+        self.hints: Mask = np.zeros(flux_count, dtype=bool)
 
     @property
     def version(self) -> bytes:
@@ -57,7 +59,7 @@ class WorkingSet:
         states = (layout.start_of(program) > 0) | aimed_at | layout.window.supplied
         for piece in layout.pieces:
             states |= piece.network.quota > 0
-        self.add(layout, (program.lower[layout.fluxes] > 0).any(axis=0), states)
+        self.add(layout, (program.lower[layout.fluxes] > 0).any(axis=0) | self.hints, states)
 
     def drop_unused(self, layout: Layout, program: LinearProgram, values: Floats) -> None:
         """Drop the enzymes and externals that an interior optimum leaves at zero."""
