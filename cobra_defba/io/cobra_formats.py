@@ -17,9 +17,10 @@ from cobra.io.mat import from_mat_struct
 from cobra.io.sbml import F_REACTION, F_REPLACE
 from ruamel.yaml import YAML
 
-from .._checks import listing
+from .._checks import listing, warn
 from .._files import PathLike, read_bytes
 from ..errors import DefbaError, FileFormatError, InputError, LimitError
+from .mat_model import bare_model, complete, texts
 from .sbml import safe_xml
 from .table_cells import shown
 from .text import MAX_TEXT_BYTES, decode
@@ -30,6 +31,7 @@ MAX_ID_BYTES = 230
 _FORMATS = "Give SBML, or COBRApy's JSON, YAML or MAT, gzipped or not."
 _MAT_HEADER_BYTES, _MAT_COMPRESSED = 128, 15
 _XML_START = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")
+_EMPTY_REFERENCE = re.compile(r"<speciesReference\s*(/>|>\s*</speciesReference>)")
 _JSON_START = re.compile(r"\s*[{\[]")
 _YAML_REACTIONS = re.compile(r"^(- )?reactions:", re.MULTILINE)
 
@@ -81,6 +83,7 @@ def _from_sbml(data: bytes, name: str) -> cobra.Model:
     _check_ids(_sbml_ids(data, name), name)
     # libSBML is handed UTF-8, whatever the declaration says.
     text = re.sub(r"\A\s*<\?xml[^>]*>", "", decode(data, name), count=1)
+    text = _EMPTY_REFERENCE.sub("", text)
     return cobra.io.read_sbml_model(io.StringIO(text))
 
 
@@ -104,18 +107,37 @@ def _from_mat(data: bytes, name: str) -> cobra.Model:
     if data.startswith(b"MATLAB 7.3"):
         raise FileFormatError(f"{name}: COBRApy cannot read MAT 7.3. Save it with the flag -v7.")
     _check_unpacked_size(data, name)
-    models = {
+    variables = scipy.io.loadmat(io.BytesIO(data))
+    structs = {
         variable: value
-        for variable, value in scipy.io.loadmat(io.BytesIO(data)).items()
+        for variable, value in variables.items()
         if "rxns" in (getattr(getattr(value, "dtype", None), "names", None) or ())
     }
-    if len(models) != 1:
-        found = f"several models ({listing(models)})" if models else "no model"
+    # MATLAB's save -struct makes a variable of each field.
+    if len(structs) > 1 or not (structs or "rxns" in variables):
+        found = f"several models ({listing(structs)})" if structs else "no model"
         raise FileFormatError(f"{name}: the file holds {found}. Save one model in it.")
-    ((variable, struct),) = models.items()
-    ids = (cell for field in ("rxns", "mets") for cell in struct[field][0, 0].flat)
-    _check_ids((cell[0] for cell in ids if len(cell)), name)
-    return from_mat_struct(struct, model_id=variable)
+    model_id, struct = next(iter(structs.items()), ("model", None))
+    if struct is not None and struct.size != 1:
+        raise FileFormatError(f"{name}: {model_id} holds {struct.size} models. Save one in it.")
+    fields = variables if struct is None else {f: struct[f][0, 0] for f in struct.dtype.names}
+    _check_ids((key for field in ("rxns", "mets") for key in texts(fields.get(field, []))), name)
+    try:
+        model = from_mat_struct(struct, model_id=model_id)
+    except Exception:  # any optional field of an unusual shape stops COBRApy
+        model = None
+    try:
+        if is_bare := model is None:
+            model = bare_model(fields, model_id)
+        complete(model, fields)
+    except InputError as error:
+        raise FileFormatError(f"{name}: {error}") from None
+    if is_bare:
+        warn(
+            f"{name}: COBRApy cannot read this MAT file, so it is read without annotations. "
+            "Save the model as SBML to keep them."
+        )
+    return model
 
 
 def _check_unpacked_size(data: bytes, name: str) -> None:

@@ -1,11 +1,12 @@
 import gzip
 
 import cobra
+import numpy as np
 import pytest
 import scipy.io
 from cobra.io.mat import create_mat_dict
 
-from cobra_defba.errors import FileFormatError, InputError
+from cobra_defba.errors import DefbaWarning, FileFormatError, InputError
 from cobra_defba.io.cobra_formats import read_cobra_model
 
 WRITERS = {
@@ -115,6 +116,60 @@ def test_a_compressed_mat_file_is_limited_by_its_unpacked_size(model, tmp_path, 
     monkeypatch.setattr("cobra_defba.io.sbml.safe_xml.MAX_BYTES", 2**20)
     with pytest.raises(InputError, match="1 MiB when unpacked"):
         read_cobra_model(tmp_path / "m.mat")
+
+
+def test_an_empty_species_reference_is_passed_over(model, tmp_path):
+    path = written(model, tmp_path, "xml")
+    text = path.read_text("utf-8").replace(
+        "<listOfProducts>", "<listOfProducts><speciesReference/>"
+    )
+    path.write_text(text, "utf-8")
+    assert read_cobra_model(path).slim_optimize() == pytest.approx(10 / 2.5)
+
+
+def cells(*texts):
+    return np.array(texts, dtype=object)
+
+
+@pytest.fixture
+def read_mat(tmp_path):
+    def read(*, nested=True, **changes):
+        fields = {"mets": cells("food_c"), "rxns": cells("UP", "GROW"), "S": [[1, -2.5]]}
+        fields |= {"lb": [0, 0], "ub": [10, 1000], "c": [0, 1], "genes": cells("a", "b", "c")}
+        fields |= {"rules": cells("", "(x(1) & x(3)) | x(2)")} | changes
+        scipy.io.savemat(tmp_path / "m.mat", {"m": fields} if nested else fields, oned_as="column")
+        return read_cobra_model(tmp_path / "m.mat")
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"mets": cells("cpd00027[c0]")},
+        {"mets": cells("food")},
+        {"rxns": cells("food uptake", "GROW")},
+        {"metComps": [1.0], "comps": cells("c"), "compNames": cells("cytosol")},
+        {"nested": False},
+    ],
+    ids=str,
+)
+def test_a_mat_file_that_cobrapy_cannot_read(read_mat, changes):
+    with pytest.warns(DefbaWarning, match="without annotations"):
+        loaded = read_mat(**changes)
+    assert loaded.slim_optimize() == pytest.approx(10 / 2.5)
+    assert loaded.reactions.GROW.gene_reaction_rule == "(a and c) or b"
+
+
+def test_mat_fields_that_cobrapy_passes_over(read_mat):
+    assert read_mat().reactions.GROW.gene_reaction_rule == "(a and c) or b"
+    assert read_mat(C=[[1, 2.5]], d=[10], dsense="L").slim_optimize() == pytest.approx(2)
+    assert read_mat(unconstrained=[1]).slim_optimize() == pytest.approx(1010 / 2.5)
+
+
+def test_a_mat_file_whose_sizes_disagree(read_mat):
+    with pytest.raises(FileFormatError, match=r"m\.mat: S is 1 by 2, with 1 mets, 2 rxns, 1 lb"):
+        read_mat(lb=[0])
 
 
 @pytest.mark.slow

@@ -407,3 +407,14 @@ def test_what_is_not_a_file_is_refused(tmp_path):
 def test_a_file_past_a_limit_is_refused(read, make, message):
     with pytest.raises(cd.LimitError, match=message):
         read(make())
+
+
+def test_a_species_reference_with_no_attributes(tmp_path):
+    path = tmp_path / "cell.xml"
+    cd.write_sbml_model(cd.load_example("enzymatic_growth"), path)
+    path.write_text(
+        path.read_text().replace("<listOfProducts>", "<listOfProducts><speciesReference/>", 1)
+    )
+    assert cd.defba(
+        cd.read_sbml_model(path), end_time=3, step=0.1
+    ).objective_value == pytest.approx(142.3692)

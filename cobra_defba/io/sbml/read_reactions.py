@@ -84,6 +84,9 @@ class ReactionReader:
         for sign, side in ((-1, item.getListOfReactants()), (1, item.getListOfProducts())):
             for position in range(side.size()):
                 reference = side.get(position)
+                # Some tools write an empty element for a side that has no more species.
+                if not reference.isSetSpecies() and not reference.isSetStoichiometry():
+                    continue
                 species = look_up(self._species, reference.getSpecies(), "species", owner)
                 value = reference.getStoichiometry()
                 if not math.isfinite(value):
