@@ -17,6 +17,11 @@ from .gene_rules import Complex
 from .provenance import Unmatched
 
 _GENE_DATABASES = ("uniprot", "refseq_locus_tag", "refseq_old_locus_tag", "ncbiprotein", "refseq")
+# What SBML, GFF, RAST, GECKO and KEGG put before a gene's name.
+_PREFIX = re.compile(r"^(?:G_)?(?:(?:gene|cds|fig|prot)[-_:|]|[a-z]{3,4}:)?")
+# An accession within a FASTA header of UniProt or NCBI, as CarveMe makes a gene's id of it.
+_ACCESSIONS = re.compile(r"(?:sp|tr)_([a-z0-9]{6,10})_(.+)|lcl_.+_prot_([a-z]+_?\d+_\d+)_\d+")
+_VERSION = re.compile(r"(.+)\.\d+|((?:[A-Z]P_|[A-Z]{3})\d{5,})_\d+")
 # How far a complex mass may be from a whole number of chains, relative.
 MASS_TOLERANCE = 2e-3
 
@@ -52,6 +57,7 @@ class GeneNames:
     def __init__(self, genes: Iterable[cobra.Gene]) -> None:
         self._ids: dict[str, str] = {}
         self._aliases: dict[str, set[str]] = {}
+        self._stems: dict[str, set[str]] = {}
         for gene in genes:
             self._ids[gene.id] = gene.id
             aliases = [gene.id, gene.name or ""]
@@ -60,6 +66,8 @@ class GeneNames:
                 aliases += [value] if isinstance(value, str) else value
             for alias in filter(None, aliases):
                 self._aliases.setdefault(_folded(alias), set()).add(gene.id)
+                for stem in _stems(alias):
+                    self._stems.setdefault(stem, set()).add(gene.id)
 
     def by_id(self, name: str) -> str | None:
         """Return the gene with exactly this id."""
@@ -67,13 +75,32 @@ class GeneNames:
 
     def find(self, name: str) -> str | None:
         """Return the gene that goes by this name."""
-        owners = self._aliases.get(_folded(name), set())
-        return self._ids.get(name) or (next(iter(owners)) if len(owners) == 1 else None)
+        if name in self._ids:
+            return name
+        # Two names that only share a stem may be two genes, as peg.4 and peg.5 are.
+        owners = (
+            self._aliases.get(_folded(name))
+            or self._stems.get(_folded(name))
+            or {gene for stem in _stems(name) for gene in self._aliases.get(stem, ())}
+        )
+        return next(iter(owners)) if len(owners) == 1 else None
+
+
+def _bare(name: str) -> str:
+    """Return a name without a tool's prefix and SBML's escapes."""
+    text = re.sub(r"__(\d{2,3})__", lambda code: chr(int(code[1])), str(name))
+    return _PREFIX.sub("", text.replace("__SBML_DOT__", ".")) or text
 
 
 def _folded(name: str) -> str:
     # SBML ids cannot hold dots or dashes, so CarveMe writes WP_0001.1 as WP_0001_1.
-    return re.sub(r"[^a-z0-9]", "_", str(name).lower())
+    return re.sub(r"[^a-z0-9]", "_", _bare(name).lower())
+
+
+def _stems(name: str) -> list[str]:
+    """Return the accessions within a name, and the name without its version."""
+    matches = _ACCESSIONS.fullmatch(_folded(name)), _VERSION.fullmatch(_bare(name))
+    return [_folded(part) for match in matches if match for part in match.groups() if part]
 
 
 class Proteome:
@@ -106,6 +133,11 @@ class Proteome:
 
     def __len__(self) -> int:
         return len(self._chains)
+
+    @property
+    def has_sequences(self) -> bool:
+        """Whether any protein's amino acids are known."""
+        return any(chain.sequence for chain in self._chains.values())
 
     def chain(self, gene: str) -> Chain:
         """Return a gene's protein."""

@@ -22,11 +22,13 @@ MASS_COLUMN, SOURCE_COLUMN = "enzyme_mass_da", "source"
 _COLUMNS = ["row", "label", "reaction", "genes", "direction", "isozyme"]
 _COLUMNS += ["kcat", "low", "high", "origin", "mass"]
 _EXPECTED = (
-    "A kcat table needs the columns 'reaction' and 'kcat', unless it is the output of DLKcat "
-    "(six columns, no header) or ECMpy."
+    "A kcat table needs the columns 'reaction' and 'kcat', or 'genes' and 'kcat', unless it is "
+    "the output of DLKcat (six columns, no header) or ECMpy."
 )
 _KNOWN_UNITS = "Use 1/s, 1/min or 1/h."
 _ID_HEADERS = ("reaction", "reaction_id", "reactions", "rxn", "rxn_id", "rxns", "reactionid", "id")
+_GENE_HEADERS = ("genes", "gene", "gene_ids", "gene_id")
+_PROTEIN_HEADERS = ("proteins", "protein", "uniprot", "uniprot_id")
 _INDEX_HEADERS = ("", "unnamed_0", "index")
 _DLKCAT_HEADER = ["reaction", "gene", "substrate", "smiles", "sequence", "kcat"]
 _KCAT_HEADER = re.compile(r"k_?cats?(?:_values?)?(?:_(.*))?")
@@ -50,9 +52,10 @@ class KcatTable:
     Attributes
     ----------
     rows : pandas.DataFrame
-        ``row`` (line in the file), ``label`` (the id as written), ``reaction``, ``genes`` (a
-        frozenset; empty for any), ``direction`` ("forward", "backward" or "both"), ``isozyme``,
-        ``kcat``, ``low`` and ``high`` (1/s), ``origin`` and ``mass`` (of the complex, Da).
+        ``row`` (line in the file), ``label`` (the id as written), ``reaction`` (empty for any),
+        ``genes`` (a frozenset; empty for any), ``direction`` ("forward", "backward" or "both"),
+        ``isozyme``, ``kcat``, ``low`` and ``high`` (1/s), ``origin`` and ``mass`` (of the
+        complex, Da).
     skipped : pandas.DataFrame
         ``row``, ``label`` and ``reason`` for each row that has no kcat.
     layout : str
@@ -84,7 +87,7 @@ def read_kcats(source: TableSource, *, unit: str | None = None) -> KcatTable:
     reader = _Reader(table, unit)
     records, skipped = [], []
     for row in table.rows:
-        label = table.text(row, reader.id)
+        label = reader.reaction(row) or reader.enzyme(row)
         if reason := reader.gap(row, label):
             skipped.append((row.line, label, reason))
         else:
@@ -97,7 +100,8 @@ def read_kcats(source: TableSource, *, unit: str | None = None) -> KcatTable:
 
 def _starts_table(cells: list[Any]) -> bool:
     keys = [key(cell) for cell in cells]
-    has_ids = keys[0] in _INDEX_HEADERS or any(name in (*_ID_HEADERS, "kcat_mw") for name in keys)
+    named = (*_ID_HEADERS, *_GENE_HEADERS, *_PROTEIN_HEADERS, "kcat_mw")
+    has_ids = keys[0] in _INDEX_HEADERS or any(name in named for name in keys)
     return (has_ids and any(map(_KCAT_HEADER.fullmatch, keys))) or _is_dlkcat_row(cells)
 
 
@@ -133,8 +137,8 @@ class _Reader:
                 self.layout = "ecmpy"
             elif {"smiles", "sequence"} <= keys:
                 self.layout = "dlkcat"
+        self.genes, self.proteins = table.column(*_GENE_HEADERS), table.column(*_PROTEIN_HEADERS)
         self.id = self._id_column()
-        self.genes = table.column("genes", "gene", "gene_ids", "gene_id")
         self.direction = table.column("direction")
         self.units = table.column("unit", "units", "kcat_unit", "kcat_units")
         self.origin = self.mass = None
@@ -153,7 +157,7 @@ class _Reader:
         self._check_title()
         table.learn_decimal_mark([self.kcat, self.low, self.high])
 
-    def _id_column(self) -> int:
+    def _id_column(self) -> int | None:
         table = self.table
         if (named := table.column(*_ID_HEADERS)) is not None:
             return named
@@ -161,6 +165,8 @@ class _Reader:
             cells = (row.cells[position] for row in table.rows)
             if name in _INDEX_HEADERS and any(cell != "" and not readings(cell) for cell in cells):
                 return position
+        if self.genes is not None or self.proteins is not None:
+            return None
         if not table.rows:
             raise nothing_usable(table.name, "kcat", [])
         raise table.error(table.header, f"no column holds reaction ids. {_EXPECTED}")
@@ -218,6 +224,20 @@ class _Reader:
                         f"Name the column 'kcat (1/{per})' or 'kcat (1/s)'.",
                     )
 
+    def reaction(self, row: Row) -> str:
+        """Return a row's reaction as written; nothing if it has none."""
+        text = self.table.text(row, self.id)
+        return "" if is_gap(text) and self._cell(row, self.genes) else text
+
+    def enzyme(self, row: Row) -> str:
+        """Return a row's genes as written or, if nothing else says where it applies, proteins."""
+        genes = self._cell(row, self.genes)
+        return genes if genes or self.reaction(row) else self._cell(row, self.proteins)
+
+    def _cell(self, row: Row, column: int | None) -> str:
+        text = self.table.text(row, column)
+        return "" if is_gap(text) else text
+
     def gap(self, row: Row, label: str) -> str:
         """Say why a row has no kcat, or nothing if it has one."""
         value = self.table.number(row, self.kcat, f"the kcat of {shown(label)}")
@@ -229,9 +249,9 @@ class _Reader:
         """Return the values of a row that has a kcat."""
         table = self.table
         if not label:
-            raise table.error(row, "there is a kcat but no reaction. Give an id in every row.")
-        reaction, direction, isozyme = label, self._direction(row), None
-        if self.layout in _SUFFIXES and (match := _SUFFIXES[self.layout].fullmatch(label)):
+            raise table.error(row, "there is a kcat but no reaction or gene. Give one in each row.")
+        reaction, direction, isozyme = self.reaction(row), self._direction(row), None
+        if self.layout in _SUFFIXES and (match := _SUFFIXES[self.layout].fullmatch(reaction)):
             reaction, direction = match[1], "backward" if match[2] else "forward"
             isozyme = int(match[3]) if match[3] else None
         seconds = SECONDS[self._unit(row)]
@@ -281,8 +301,8 @@ class _Reader:
         return _DIRECTIONS[folded(text)]
 
     def _genes(self, row: Row) -> frozenset[str]:
-        text = self.table.text(row, self.genes)
-        words = [] if is_gap(text) else re.findall(r"[^\s;,+&()]+", text)
+        text = self.enzyme(row)
+        words = re.findall(r"[^\s;,+&()]+", text)
         if any(word.lower() in ("or", "|", "||") for word in words):
             raise self.table.error(
                 row,
