@@ -12,7 +12,9 @@ import cobra
 from .. import _checks
 from .._files import PathLike
 from ..conversion import Settings, build_model
+from ..conversion.compounds import carbon_of, is_food
 from ..conversion.provenance import read_record
+from ..conversion.self_check import TOLERANCE
 from ..errors import InfeasibleError, InputError, SolveError
 from ..io.cobra_formats import read_cobra_model
 from ..io.table_file import TableSource
@@ -24,6 +26,8 @@ _ROUND_STEPS = (1.0, 2.0, 2.5, 5.0)
 _MOST_STEPS = 40
 _DOUBLINGS_WITHOUT_LIMIT = 5
 _TIME_PAST_DEPLETION = 1.5
+# A main food brings at least this share of the carbon that the largest does.
+_MAIN_FOOD = 0.5
 
 
 def convert(
@@ -32,6 +36,7 @@ def convert(
     kcats: TableSource | None = None,
     proteins: TableSource | None = None,
     medium: Mapping[str, float] | None = None,
+    base_medium: Mapping[str, float] | TableSource | None = None,
     biomass: float = Settings.biomass,
     default_kcat: float = Settings.default_kcat,
     uptake_limits: bool | Mapping[str, float] = True,
@@ -65,6 +70,10 @@ def convert(
         Amounts at time 0 in mmol, by the id of a species or its exchange reaction. These run
         out; the rest of the source's medium is unlimited. 0 removes a species, and infinity
         adds it without limit.
+    base_medium : {"closed", "minimal"}, mapping, path or DataFrame, optional
+        What is supplied beside ``medium``, in place of what the source supplies. "closed" keeps
+        only the minerals, and "minimal" adds what the cell cannot do without. A mapping, such as
+        ``model.medium``, or a table in gapseq's layout gives uptake rates in mmol/(g h).
     biomass : float
         Mass at time 0, g.
     default_kcat : float
@@ -109,7 +118,8 @@ def convert(
     Warns
     -----
     DefbaWarning
-        If the model cannot grow on the medium, or the source forces a flux.
+        If the model cannot grow on the medium, does not agree with the source's FBA, or feeds
+        on something outside ``medium``; or if the source forces a flux or has a protein pool.
 
     Examples
     --------
@@ -120,6 +130,7 @@ def convert(
     """
     settings = Settings(
         medium=medium,
+        base_medium=base_medium,
         biomass=biomass,
         default_kcat=default_kcat,
         uptake_limits=uptake_limits,
@@ -136,7 +147,8 @@ def convert(
         spontaneous=spontaneous,
         max_isozymes=max_isozymes,
     )
-    converted = build_model(_source_model(model), kcats, proteins, settings)
+    converted, ceiling = build_model(_source_model(model), kcats, proteins, settings)
+    is_closed = isinstance(base_medium, str) and base_medium == "closed"
     plain_rate = read_record(converted)["fba_growth_rate"]
     # The step tells RBA the time scale, which extreme kcats would hide.
     converted.defaults = _run_defaults(plain_rate or 1.0, math.inf)
@@ -152,6 +164,14 @@ def convert(
         start_from(converted, start)
     if growth is not None and growth.growth_rate > 0:
         converted.defaults = batch_defaults(converted, growth)
+        if ceiling is not None and growth.growth_rate > ceiling * (1 + TOLERANCE):
+            largest = growth.mass_fractions[converted.enzymes.list_attr("id")].nlargest(3).index
+            _checks.warn(
+                f"The converted cell grows at {growth.growth_rate:.4g}/h, faster than the "
+                f"{ceiling:.4g}/h of the source's FBA, so something costs it less than it should. "
+                f"Its largest enzymes are {_checks.listing(largest)}: convert it without their "
+                "sequences, or compare the fluxes of rba with the source's."
+            )
     elif plain_rate is not None and plain_rate > 1e-9:
         _checks.warn(
             f"The converted model cannot grow, though FBA gives {plain_rate:.3g}/h: its enzymes "
@@ -161,6 +181,7 @@ def convert(
         _checks.warn(
             "The converted model cannot grow, and neither can the source on this medium by FBA. "
             "Check medium and the source's exchange bounds."
+            + (' base_medium="minimal" adds what it needs.' if is_closed else "")
         )
     return converted
 
@@ -204,14 +225,17 @@ def _preculture(model: DefbaModel, medium: Mapping[str, float] | None) -> Balanc
 
 
 def _depletion_time(model: DefbaModel, growth: BalancedGrowth) -> float:
-    """Return when balanced growth would use up the first species of the medium."""
-    rate, times = growth.growth_rate, [math.inf]
+    """Return when balanced growth would use up a mineral, or the last of its main foods."""
+    rate, times, carbon = growth.growth_rate, {}, {}
     for species in model.externals:
         if species.initial_amount > 0:
             use = -sum(r.metabolites[species] * growth.fluxes[r.id] for r in species.reactions)
             if use > 0:
-                times.append(math.log1p(rate * species.initial_amount / use) / rate)
-    return min(times)
+                times[species.id] = math.log1p(rate * species.initial_amount / use) / rate
+                if is_food(species):
+                    carbon[species.id] = use * carbon_of(species)
+    main = [times[key] for key, flow in carbon.items() if flow >= _MAIN_FOOD * max(carbon.values())]
+    return min([max(main, default=math.inf), *(times[key] for key in times if key not in carbon)])
 
 
 def _run_defaults(rate: float, depletion: float) -> RunDefaults:

@@ -21,6 +21,7 @@ from .terminal import say
 _VALUES: dict[str, tuple[Any, str, str]] = {
     "kcats": (str, "FILE", "a table of turnover numbers, or an edited report"),
     "proteins": (str, "FILE", "masses or sequences: a table, UniProt's TSV or FASTA"),
+    "base_medium": (str, "FILE", "uptake rates as gapseq lists them, or closed, or minimal"),
     "kcat_unit": (str, "UNIT", "of the table, such as 1/min, if it states none and is not in 1/s"),
     "biomass": (number, "G", "the mass at time 0"),
     "default_kcat": (number, "PER_S", "for reactions that the table lacks"),
@@ -60,7 +61,7 @@ def _declare(parser: argparse.ArgumentParser) -> None:
 def convert(args: argparse.Namespace) -> None:
     """Make a deFBA model of a genome-scale model."""
     output = args.output or f"{source_name(args.source)}_defba.xml"
-    inputs = [args.source, args.kcats, args.proteins]
+    inputs = [args.source, args.kcats, args.proteins, args.base_medium]
     check_output_file(output, (".xml", ".xml.gz", ".sbml"), inputs)
     tables = [path for path in (args.report, args.changes) if path]
     for position, path in enumerate(tables):

@@ -7,18 +7,18 @@ from __future__ import annotations
 
 from .. import _checks
 from ..errors import InputError
-from ..model import additions_of
+from ..model import Additions
 from .draft import Draft, Step
 
 
-def add_source_constraints(draft: Draft) -> None:
+def add_source_constraints(draft: Draft, additions: Additions) -> None:
     """Carry over the variables and linear constraints that were added to the source."""
-    additions = additions_of(draft.source)
     if not additions.names:
         return
     columns: dict[str, tuple[Step, int]] = {}
     for reaction in draft.source.reactions:
-        step = draft.steps[reaction.id]
+        # A reaction that only drew on a protein pool is gone, and counts for nothing.
+        step = draft.steps.get(reaction.id) or Step(reaction.id, {}, source=reaction)
         columns |= {reaction.id: (step, 0), reaction.reverse_id: (step, 1)}
     variables = {
         name: draft.add_step(name, {}, limits=limits, name=f"Added variable {name}")
@@ -26,15 +26,15 @@ def add_source_constraints(draft: Draft) -> None:
     }
     for constraint in additions.constraints:
         counter = draft.add_species(f"{constraint.name}_sum", f"Sum in {constraint.name}").id
-        pairs: dict[str, list[float]] = {}
+        draft.counters.add(counter)
+        pairs: dict[Step, list[float]] = {}
         for name, value in constraint.coefficients.items():
             if name in variables:
                 variables[name].stoichiometry[counter] = value
             else:
                 step, side = columns[name]
-                pairs.setdefault(step.id, [0.0, 0.0])[side] = value
-        for key, (forward, backward) in pairs.items():
-            step = draft.steps[key]
+                pairs.setdefault(step, [0.0, 0.0])[side] = value
+        for step, (forward, backward) in pairs.items():
             if value := _net_coefficient(step, forward, backward, constraint.name):
                 step.stoichiometry[counter] = value
         label = f"Added constraint {constraint.name}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import cobra
@@ -11,47 +12,63 @@ from ..errors import InputError
 from ..io.kcat_table import read_kcats
 from ..io.protein_table import read_proteins
 from ..io.table_file import TableSource
-from ..model import BASAL_SHARE, DefbaModel, Units
+from ..model import BASAL_SHARE, DefbaModel, Units, additions_of
 from .added_constraints import add_source_constraints
 from .composition import split_biomass
 from .compounds import hydrolysis_in
 from .draft import Draft
-from .exchanges import add_externals, find_exchanges
+from .exchanges import find_exchanges, ids_in
+from .fba import Fba, columns_of
+from .feeding import Feeding
 from .gene_rules import Complex, complexes_of, spontaneous_genes
-from .growth_reaction import merge_growth_reaction
+from .growth_reaction import find_growth, merge_growth_reaction
 from .isozymes import assign_enzymes
 from .kcat_matching import KcatMatcher
 from .maintenance import add_respiration, find_maintenance, set_maintenance
-from .prices import shadow_prices
+from .medium import add_externals
+from .prices import scarcity_prices
+from .protein_pool import remove_protein_pools
 from .proteins import GeneNames, Proteome
 from .provenance import write_record
+from .self_check import check_against_source
 from .settings import Settings
+from .source_fba import source_fba
 from .translation import Translation
 
 
 def build_model(
     source: cobra.Model, kcats: TableSource | None, proteins: TableSource | None, settings: Settings
-) -> DefbaModel:
-    """Convert a model. Its macromolecules have no initial amounts yet."""
+) -> tuple[DefbaModel, float | None]:
+    """Convert a model, and return it with the growth rate that it must not beat, if any.
+
+    Its macromolecules have no initial amounts yet.
+    """
     draft = Draft(source)
-    # These two are told by their stoichiometry, before added constraints change it.
-    exchanges, maintenance = find_exchanges(draft), find_maintenance(draft)
-    hydrolyses = [hydrolysis_in(step.stoichiometry, draft.species)[1] for step in maintenance]
-    add_source_constraints(draft)
-    growth = merge_growth_reaction(draft, settings.biomass_reaction)
-    add_externals(draft, [e for e in exchanges if e.step is not growth], settings)
+    pools, additions = remove_protein_pools(draft, additions_of(source))
+    add_source_constraints(draft, additions)
+    growth = find_growth(draft, settings.biomass_reaction)
+    exchanges = find_exchanges(draft, growth, ids_in(settings.medium))
+    merge_growth_reaction(draft, growth)
+    exchanges = [e for e in exchanges if all(step.id in draft.steps for step in e.steps)]
+    supply = add_externals(draft, exchanges, growth, settings)
+    maintenance = find_maintenance(draft)
+    hydrolyses = [hydrolysis_in(draft.compounds(step), draft.species)[1] for step in maintenance]
 
     spontaneous = spontaneous_genes(source, settings.spontaneous)
-    free = {growth.id, *(step.id for step in maintenance), *(e.step.id for e in exchanges)}
+    catalysed = {step.id for step in draft.steps.values() if step.needs_enzyme}
     complexes = {
-        r.id: [] if r.id in free else complexes_of(r, spontaneous, settings.max_isozymes)
+        r.id: complexes_of(r, spontaneous, settings.max_isozymes) if r.id in catalysed else []
         for r in source.reactions
     }
     proteome, matcher, tables = _match_tables(source, complexes, kcats, proteins, settings)
 
     makeup = split_biomass(draft, growth, settings.protein_share)
-    prices = shadow_prices(draft, growth)
     set_maintenance(draft, maintenance)
+    fba = Fba(columns_of(draft))
+    start = fba.maximise(growth.id)
+    feeding = Feeding(draft, growth, makeup.hydrolysis or next(iter(hydrolyses), {}), supply)
+    is_overfed = feeding.warn_of_unmeant_food(start.value)
+    prices = scarcity_prices(draft, fba, growth.id, start) if proteome.has_sequences else []
     translation = Translation(draft, growth, makeup, prices, settings)
     enzyme_ids = {}
     for genes in dict.fromkeys(genes for options in complexes.values() for genes in options):
@@ -60,7 +77,19 @@ def build_model(
         enzyme_ids[genes] = translation.add_enzyme(enzyme, names).id
     if not enzyme_ids:
         _checks.warn(f"{source.id!r} has no gene rules, so no reaction gets an enzyme.")
+    if translation.averaged:
+        draft.remarks.append(
+            "Made of average protein, as their sequences would save a scarce nutrient: "
+            f"{_checks.listing(translation.averaged, 3)}."
+        )
     assign_enzymes(draft, complexes, enzyme_ids, matcher)
+    ceiling = check_against_source(
+        draft,
+        growth,
+        source_fba(source, additions, supply.rates, pools),
+        feeding,
+        may_be_boundless=is_overfed or not supply.is_limited,
+    )
 
     respiration, atp_yield = add_respiration(draft, maintenance, hydrolyses, translation, settings)
 
@@ -71,7 +100,7 @@ def build_model(
         model,
         {
             "source": source.id,
-            "fba_growth_rate": prices.growth_rate,
+            "fba_growth_rate": start.value if math.isfinite(start.value) else None,
             "biomass_reaction": growth.id,
             "respiration": respiration,
             "tables": tables,
@@ -90,7 +119,7 @@ def build_model(
             "unmatched": matcher.unmatched + proteome.unmatched,
         },
     )
-    return model
+    return model, ceiling
 
 
 def _match_tables(

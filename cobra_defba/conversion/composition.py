@@ -26,6 +26,8 @@ MEAN_RESIDUE_DA = 115.35
 ATP_TO_CHARGE = ATP_TO_ELONGATE = 2.0
 # Core models use a few amino acids as nitrogen donors; a protein has nearly all twenty.
 _LEAST_AMINO_ACIDS = 15
+# A biomass reaction with more reactants than this is no core model's.
+_MOST_PRECURSORS = 20
 _LARGEST_PROTEIN_SHARE = 0.95
 MEAN = "mean"
 
@@ -77,9 +79,16 @@ def split_biomass(draft: Draft, growth: Step, protein_share: float | None) -> Co
         matter = combined((1, whole), (-growth_atp, hydrolysis))
         residues = {MEAN: combined((share / amounts[MEAN], matter))}
         atp_wanted = ATP_TO_CHARGE + ATP_TO_ELONGATE
-        draft.remarks.append(
+        remark = (
             f"{growth.id} has no amino acids, so protein is {share:.0%} of each of its precursors."
         )
+        if protein_share is None and sum(value < 0 for value in whole.values()) > _MOST_PRECURSORS:
+            draft.warn(
+                f"{remark} If it does have them, give them names, formulas or database ids. "
+                "Else state protein_share."
+            )
+        else:
+            draft.remarks.append(remark)
     total = sum(amounts.values())
     atp = min(atp_wanted, growth_atp / total)
     residues = {key: combined((1, value), (atp, hydrolysis)) for key, value in residues.items()}

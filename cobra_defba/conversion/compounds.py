@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import cobra
 from cobra.core.formula import elements_and_molecular_weights
 
-from .draft import Stoichiometry
+from .draft import SURFACE, Stoichiometry
 
 WATER_DA = 18.015
 _ELEMENT = re.compile(r"([A-Z][a-z]?)(\d+(?:\.\d+)?|)")
+_ESCAPE = re.compile(r"_(?:DASH|[LR]PAREN|[LR]SQBKT)_|__\d{2,3}__")
 _ID_DATABASES = ("bigg.metabolite", "kegg.compound", "seed.compound", "chebi")
 
 
@@ -20,8 +22,8 @@ _ID_DATABASES = ("bigg.metabolite", "kegg.compound", "seed.compound", "chebi")
 class Compound:
     """How models describe one compound.
 
-    ``ids`` are from BiGG, KEGG, ModelSEED and ChEBI. The first formula is the neutral one,
-    and the others are its usual ions.
+    ``ids`` are from BiGG, KEGG, ModelSEED and ChEBI, in lower case and without punctuation. The
+    first formula is the neutral one, and the others are its usual ions.
     """
 
     names: frozenset[str]
@@ -29,13 +31,34 @@ class Compound:
     formulas: tuple[str, ...]
 
 
+@lru_cache(maxsize=2**14)
+def plain_id(text: str) -> str:
+    """Return an id in the form that all its spellings share: ala__L and ala_DASH_L are alal."""
+    return re.sub(r"[^a-z0-9]", "", _unescaped(text).lower())
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub("_", text.removeprefix("M_"))
+
+
+@lru_cache(maxsize=2**14)
+def split_id(text: str, compartment: str | None = None) -> tuple[str, str]:
+    """Return the plain id of a species' compound, and the compartment that its id ends in."""
+    text = _unescaped(text.removesuffix(SURFACE))
+    # A capital is no compartment unless the species says so: ala_D is not ala.
+    ends = "[a-z]{1,3}\\d?" + (f"|{re.escape(compartment)}" if compartment else "")
+    match = re.fullmatch(rf"(.+?)_*[_\[(@]({ends})[_\])]*", text)
+    return (plain_id(match[1]), match[2]) if match else (plain_id(text), "")
+
+
 def _compound(names: str, ids: str, formulas: str) -> Compound:
-    return Compound(frozenset(names.split()), frozenset(ids.split()), tuple(formulas.split()))
+    keys = frozenset(map(plain_id, ids.split()))
+    return Compound(frozenset(names.split()), keys, tuple(formulas.split()))
 
 
 # Leucine comes before isoleucine: by formula alone, the commoner of the two is leucine.
 AMINO_ACIDS = {
-    "A": _compound("alanine ala", "ala__L C00041 cpd00035 CHEBI:16977", "C3H7NO2"),
+    "A": _compound("alanine ala lalphaalanine", "ala__L C00041 cpd00035 CHEBI:16977", "C3H7NO2"),
     "R": _compound("arginine arg", "arg__L C00062 cpd00051 CHEBI:16467", "C6H14N4O2 C6H15N4O2"),
     "N": _compound("asparagine asn", "asn__L C00152 cpd00132 CHEBI:17196", "C4H8N2O3"),
     "D": _compound(
@@ -44,7 +67,7 @@ AMINO_ACIDS = {
     "C": _compound("cysteine cys", "cys__L C00097 cpd00084 CHEBI:17561", "C3H7NO2S"),
     "Q": _compound("glutamine gln", "gln__L C00064 cpd00053 CHEBI:18050", "C5H10N2O3"),
     "E": _compound(
-        "glutamate glutamicacid glu", "glu__L C00025 cpd00023 CHEBI:29985", "C5H9NO4 C5H8NO4"
+        "glutamate glutamicacid glu glt", "glu__L C00025 cpd00023 CHEBI:29985", "C5H9NO4 C5H8NO4"
     ),
     "G": _compound("glycine gly", "gly C00037 cpd00033 CHEBI:15428", "C2H5NO2"),
     "H": _compound("histidine his", "his__L C00135 cpd00119 CHEBI:15971", "C6H9N3O2 C6H10N3O2"),
@@ -80,6 +103,15 @@ HYDROLYSIS_PRODUCTS = {
     ),
     "proton": _compound("h proton", "h C00080 cpd00067 CHEBI:15378", "H"),
 }
+_MINERALS = {
+    "water": HYDROLYSIS_REACTANTS["water"],
+    "phosphate": HYDROLYSIS_PRODUCTS["phosphate"],
+    "proton": HYDROLYSIS_PRODUCTS["proton"],
+    "oxygen": _compound("oxygen o2", "o2 C00007 cpd00007", "O2"),
+    "carbon dioxide": _compound("carbondioxide co2", "co2 C00011 cpd00011", "CO2"),
+    "ammonium": _compound("ammonium ammonia nh4 nh3", "nh4 C00014 C01342 cpd00013", "H4N"),
+    "sulfate": _compound("sulfate sulphate so4", "so4 C00059 cpd00048", "O4S"),
+}
 
 
 def elements(formula: str | None) -> dict[str, float]:
@@ -93,6 +125,17 @@ def elements(formula: str | None) -> dict[str, float]:
 def carbon_of(species: cobra.Metabolite) -> float:
     """Return the carbon atoms in a species' formula."""
     return elements(species.formula).get("C", 0.0)
+
+
+def is_food(species: cobra.Metabolite) -> bool | None:
+    """Tell whether a species is organic or hydrogen; None if nothing says what it is."""
+    atoms = elements(species.formula)
+    if not atoms:
+        return False if identify([species], _MINERALS) else None
+    is_carbonate = atoms.get("C") == 1 and (
+        atoms == {"C": 1, "O": 2} or (atoms.get("O") == 3 and atoms.keys() <= {"C", "H", "O"})
+    )
+    return ("C" in atoms and not is_carbonate) or atoms == {"H": 2}
 
 
 # The mass of each amino acid within a chain, Da.
@@ -111,10 +154,11 @@ def identify(
 ) -> dict[str, str]:
     """Return the species id of each compound that is among the candidates.
 
-    Annotations count first, then names, then formulas. Of equals, the first candidate wins.
+    Annotations count first, then names, a database's ids, ids that are names, and formulas.
+    Of equals, the first candidate wins.
     """
     free, found = list(candidates), dict[str, str]()
-    for matches in (_has_annotation, _has_name, _has_formula):
+    for matches in (_has_annotation, _has_name, _has_id, _has_name_as_id, _has_formula):
         for key, compound in compounds.items():
             if key not in found:
                 species = next((s for s in free if matches(s, compound)), None)
@@ -148,18 +192,41 @@ def hydrolysis_in(
     return amount, dict.fromkeys(used.values(), -1.0) | dict.fromkeys(made.values(), 1.0)
 
 
+def database_ids(species: cobra.Metabolite) -> set[str]:
+    """Return the plain ids that a species' annotation has for it."""
+    values = (species.annotation.get(database, ()) for database in _ID_DATABASES)
+    return {plain_id(str(item)) for v in values for item in ([v] if isinstance(v, str) else v)}
+
+
 def _has_annotation(species: cobra.Metabolite, compound: Compound) -> bool:
-    for database in _ID_DATABASES:
-        value = species.annotation.get(database, ())
-        if any(item in compound.ids for item in ([value] if isinstance(value, str) else value)):
-            return True
-    return False
+    return not compound.ids.isdisjoint(database_ids(species))
+
+
+def _spellings(species: cobra.Metabolite) -> set[str]:
+    whole = plain_id(species.id.removesuffix(SURFACE))
+    return {whole, split_id(species.id, species.compartment)[0]}
+
+
+def _has_id(species: cobra.Metabolite, compound: Compound) -> bool:
+    # Some models have numbers for ids, and the database's id for a name.
+    named = {plain_id(species.name), split_id(species.name)[0]} if species.name else set()
+    return not compound.ids.isdisjoint(_spellings(species) | named)
+
+
+def _has_name_as_id(species: cobra.Metabolite, compound: Compound) -> bool:
+    # With a name or a formula of its own, "glu" may be glucose and "pro" protein.
+    is_described = species.formula or species.name not in (None, "", species.id)
+    words = _spellings(species)
+    words |= {word.removeprefix("l") for word in words}
+    return not is_described and not compound.names.isdisjoint(words)
 
 
 def _has_name(species: cobra.Metabolite, compound: Compound) -> bool:
-    name = (species.name or "").replace("_", " ")
+    name = (species.name or "").removeprefix("M_").replace("_", " ")
     # Names end in a compartment ("[c0]", "c0"), a charge ("(1-)") or the formula.
-    name = re.sub(r"\s*[\[(][^\])]*[\])]\s*$| [a-z]\d?$| (?:[A-Z][a-z]?\d*){2,}$", "", name)
+    name = re.sub(
+        r"\s*[\[(][^\])]*[\])]\s*$| [a-z]\d?$|-[a-z]\d$| (?:[A-Z][a-z]?\d*){2,}$", "", name
+    )
     return re.sub(r"^l[- ]|[^a-z0-9]", "", name.strip().lower()) in compound.names
 
 

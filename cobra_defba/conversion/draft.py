@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import copy
 import math
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -23,13 +24,19 @@ from ..model import DefbaModel, External, Macromolecule, update_traits
 NO_BOUND = 1000.0
 FORWARD = (0.0, math.inf)
 CLOSED = (0.0, 0.0)
+# Ends the id of the steady-state copy of an external species.
+SURFACE = "_surface"
+_COMPARTMENT_IN_ID = re.compile(r"[_\[(]([a-z]\d?)[\])]?$")
 
 Stoichiometry = dict[str, float]
 
 
-@dataclass
+@dataclass(eq=False)
 class Step:
-    """One reaction. ``limits`` are per gram of biomass, and infinite for none."""
+    """One reaction. ``limits`` are per gram of biomass, and infinite for none.
+
+    ``sign`` is -1 if it is written the other way round than in the source.
+    """
 
     id: str
     stoichiometry: Stoichiometry
@@ -40,11 +47,24 @@ class Step:
     source: cobra.Reaction | None = None
     traits: dict[str, Any] = field(default_factory=dict)
     notes: dict[str, str] = field(default_factory=dict)
+    needs_enzyme: bool = True
+    sign: int = 1
 
     @property
     def has_real_limits(self) -> bool:
         """Whether the limits say more than the direction."""
         return any(0 < abs(limit) < math.inf for limit in self.limits)
+
+    def reverse(self) -> None:
+        """Swap the two sides."""
+        self.stoichiometry = {key: -value for key, value in self.stoichiometry.items()}
+        self.limits, self.sign = (0.0 - self.limits[1], 0.0 - self.limits[0]), -self.sign
+
+    def narrow(self, limits: tuple[float, float], factor: float) -> None:
+        """Take on the limits of a reaction whose flux is ``factor`` times this one's."""
+        low, high = sorted(limit / factor + 0.0 for limit in limits)
+        low, high = max(low, self.limits[0]), min(high, self.limits[1])
+        self.limits = (min(low, high), high)
 
 
 class Draft:
@@ -56,7 +76,23 @@ class Draft:
         self.steps = {r.id: _step_of(r) for r in source.reactions}
         self.remarks: list[str] = []
         self._taken = {*self.species, *self.steps}
-        self.compartment = _main_compartment(source)
+        self.counters: set[str] = set()
+        self.compartments = dict(source.compartments)
+        for species in self.species.values():
+            if not species.compartment:
+                ending = _COMPARTMENT_IN_ID.search(species.id)
+                species.compartment = ending[1] if ending else "c"
+        places = Counter(species.compartment for species in self.species.values())
+        self.compartment = max(places, key=places.__getitem__, default="c")
+
+    def warn(self, message: str) -> None:
+        """Warn, and keep the message for the report."""
+        self.remarks.append(message)
+        _checks.warn(message)
+
+    def compounds(self, step: Step) -> Stoichiometry:
+        """Return a step's stoichiometry without the counters of added constraints."""
+        return {key: value for key, value in step.stoichiometry.items() if key not in self.counters}
 
     def fresh(self, wanted: str) -> str:
         """Reserve an id that neither the source nor the draft uses."""
@@ -101,7 +137,7 @@ class Draft:
         model.add_metabolites(
             [s for s in self.species.values() if s.reactions or isinstance(s, External)]
         )
-        model.compartments = source.compartments
+        model.compartments = {key: name for key, name in self.compartments.items() if key}
         model.add_reactions(reactions)
         for gene in model.genes:
             if gene.id in source.genes:
@@ -195,8 +231,3 @@ def _step_of(reaction: cobra.Reaction) -> Step:
         reaction.gene_reaction_rule,
         reaction,
     )
-
-
-def _main_compartment(source: cobra.Model) -> str:
-    compartments = [species.compartment for species in source.metabolites if species.compartment]
-    return max(dict.fromkeys(compartments), key=compartments.count, default="c")

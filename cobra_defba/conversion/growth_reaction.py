@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from cobra.util.solver import linear_reaction_coefficients
 
@@ -16,30 +16,39 @@ _BIOMASS_TERM = "SBO:0000629"
 _POOL_NAME = re.compile(r"(?i)biomass|protein|pseudo|pool")
 # Real reactions have fewer reactants than this.
 _MANY_REACTANTS = 10
+# One with this many makes a polymer, even if it has the ribosome's genes or bounds of its own.
+_POLYMER_REACTANTS = 15
+_FINISHED_BIOMASS = re.compile(r"(?i)biomass|cpd11416")
 
 
-def merge_growth_reaction(draft: Draft, chosen: str | None) -> Step:
-    """Return the biomass reaction, rewritten in terms of real metabolites."""
-    growth = _find(draft, chosen)
+def merge_growth_reaction(draft: Draft, growth: Step) -> None:
+    """Rewrite the biomass reaction in terms of real metabolites."""
     steps_of = draft.steps_by_species()
     merged: dict[str, Step] = {}
-    pools: set[str] = set()
-    while found := _next_pool(draft, growth, steps_of, pools):
+    while found := _next_pool(draft, growth, steps_of, merged):
         pool, maker = found
         factor = -growth.stoichiometry[pool] / maker.stoichiometry[pool]
         growth.stoichiometry = combined((1, growth.stoichiometry), (factor, maker.stoichiometry))
         merged[pool] = maker
-        pools.add(pool)
+        if maker.has_real_limits:
+            growth.narrow(maker.limits, factor)
+        if maker.rule:
+            growth.rule = f"({growth.rule}) and ({maker.rule})" if growth.rule else maker.rule
     # A species that only stands for the finished biomass would count it a second time.
     for key, value in list(growth.stoichiometry.items()):
-        if value > 0 and "biomass" in f"{key} {draft.species[key].name}".lower():
+        if value > 0 and _FINISHED_BIOMASS.search(f"{key} {draft.species[key].name}"):
             del growth.stoichiometry[key]
+            drains = [s for s in steps_of[key] if draft.compounds(s).keys() == {key}]
+            for drain in drains:
+                draft.steps.pop(drain.id)
+            if len(drains) == 1:
+                growth.narrow(drains[0].limits, -value / drains[0].stoichiometry[key])
     _remove_unused(draft, growth, merged, steps_of)
     _close_rivals(draft, growth, merged, steps_of)
-    return growth
 
 
-def _find(draft: Draft, chosen: str | None) -> Step:
+def find_growth(draft: Draft, chosen: str | None) -> Step:
+    """Return the biomass reaction, written so that it runs forward."""
     if chosen is None:
         objective = linear_reaction_coefficients(draft.source)
         if len(objective) != 1:
@@ -54,6 +63,10 @@ def _find(draft: Draft, chosen: str | None) -> Step:
     if not isinstance(chosen, str) or chosen not in draft.steps:
         raise _checks.unknown_id(chosen, draft.steps, "biomass reaction")
     growth = draft.steps[chosen]
+    growth.needs_enzyme = False
+    if growth.limits[0] < 0 and growth.limits[1] <= 0:
+        growth.reverse()
+        draft.remarks.append(f"{chosen} is turned round, to run forward as growth.")
     if growth.limits[1] <= 0 or not any(value < 0 for value in growth.stoichiometry.values()):
         raise InputError(
             f"The biomass reaction {chosen!r} is closed or consumes nothing. "
@@ -86,7 +99,7 @@ def _may_be_growth(draft: Draft, step: Step) -> bool:
 
 
 def _next_pool(
-    draft: Draft, growth: Step, steps_of: Mapping[str, list[Step]], done: set[str]
+    draft: Draft, growth: Step, steps_of: Mapping[str, list[Step]], done: Collection[str]
 ) -> tuple[str, Step] | None:
     """Find a reactant that is no compound, and the one pseudo-reaction that makes it."""
     for key, value in growth.stoichiometry.items():
@@ -96,7 +109,9 @@ def _next_pool(
         if len(makers) != 1:
             continue
         maker, species = makers[0], draft.species[key]
-        reactants = sum(value < 0 for value in maker.stoichiometry.values())
+        reactants = sum(n * maker.stoichiometry[key] < 0 for n in draft.compounds(maker).values())
+        if reactants >= _POLYMER_REACTANTS:
+            return key, maker
         if maker.rule or maker.has_real_limits or maker.stoichiometry[key] < 0 or not reactants:
             continue
         is_pool = _POOL_NAME.search(f"{key} {species.name} {maker.name}")

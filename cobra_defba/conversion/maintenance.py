@@ -20,10 +20,19 @@ def find_maintenance(draft: Draft) -> list[Step]:
     """Return the reactions that are forced to run and do nothing but hydrolyse ATP."""
     found = []
     for step in draft.steps.values():
-        if step.limits[0] > 0:
-            amount, hydrolysis = hydrolysis_in(step.stoichiometry, draft.species)
-            if amount and step.stoichiometry.keys() == hydrolysis.keys():
-                found.append(step)
+        way = (step.limits[0] > 0) - (step.limits[1] < 0)
+        if not way:
+            continue
+        running = combined((way, draft.compounds(step)))
+        amount, hydrolysis = hydrolysis_in(running, draft.species)
+        if amount and running.keys() == hydrolysis.keys():
+            found.append(step)
+            step.needs_enzyme = False
+            if way < 0:
+                step.reverse()
+                draft.remarks.append(f"{step.id} is turned round, to run forward as maintenance.")
+    if not found:
+        draft.remarks.append("No maintenance: ATP hydrolysis has no lower bound in the source.")
     return found
 
 
@@ -36,12 +45,10 @@ def set_maintenance(draft: Draft, steps: list[Step]) -> None:
         step.limits = (0.0, math.inf if high == low else high)
     forced = [s.id for s in draft.steps.values() if s.limits[0] > 0 or s.limits[1] < 0]
     if forced:
-        remark = (
+        draft.warn(
             f"The bounds of {_checks.listing(forced)} force a flux per gram of biomass, so a run "
             "may become infeasible when the food is gone. Let them include 0 to avoid that."
         )
-        draft.remarks.append(remark)
-        _checks.warn(remark)
 
 
 def add_respiration(

@@ -1,55 +1,22 @@
-"""Plain FBA of the draft: the growth rate that bounds RBA, and what each metabolite costs."""
+"""What each metabolite costs in growth, at the start and as the medium runs out."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
-import numpy as np
-from scipy import optimize, sparse
+import math
 
 from ..model import External
-from .draft import Draft, Step, Stoichiometry
+from .draft import Draft
+from .fba import Fba, Optimum, supply_of
 
 
-@dataclass(frozen=True)
-class Prices:
-    """The FBA growth rate (None if there is none), and the growth lost per mmol used."""
-
-    growth_rate: float | None
-    by_species: dict[str, float]
-
-    def cost(self, stoichiometry: Stoichiometry) -> float:
-        """Return the growth that one unit of a reaction would cost."""
-        return -sum(self.by_species.get(key, 0.0) * value for key, value in stoichiometry.items())
-
-
-def shadow_prices(draft: Draft, growth: Step) -> Prices:
-    """Solve FBA on the medium as it is at time 0."""
-    steps = list(draft.steps.values())
-    index = {key: position for position, key in enumerate(draft.species)}
-    entries = [
-        (index[key], column, value)
-        for column, step in enumerate(steps)
-        for key, value in step.stoichiometry.items()
-    ]
-    rows, columns, values = zip(*entries, strict=True)
-    matrix = sparse.csr_array((values, (rows, columns)), shape=(len(index), len(steps)))
-    species = list(draft.species.values())
-    inside = [i for i, s in enumerate(species) if not isinstance(s, External)]
-    absent = [
-        i
-        for i, s in enumerate(species)
-        if isinstance(s, External) and not s.unlimited and not s.initial_amount
-    ]
-    result = optimize.linprog(
-        [-float(step is growth) for step in steps],
-        A_ub=-matrix[absent] if absent else None,
-        b_ub=np.zeros(len(absent)) if absent else None,
-        A_eq=matrix[inside],
-        b_eq=np.zeros(len(inside)),
-        bounds=[step.limits for step in steps],
-    )
-    if not result.success:
-        return Prices(None, {})
-    keys = [species[i].id for i in inside]
-    return Prices(-result.fun + 0.0, dict(zip(keys, result.eqlin.marginals.tolist(), strict=True)))
+def scarcity_prices(draft: Draft, fba: Fba, growth: str, start: Optimum) -> list[Optimum]:
+    """Return FBA at time 0, and with each species that will run out in short supply."""
+    optima, steps_of = [start], draft.steps_by_species()
+    for key, species in draft.species.items():
+        if not isinstance(species, External) or species.unlimited:
+            continue
+        use = start.fluxes.get(supply_of(key), 0.0)
+        # One that limits growth from the start has its price already.
+        if use > 0 and not any(start.pressures[s.id] > 1e-9 for s in steps_of[key]):
+            optima.append(fba.maximise(growth, {supply_of(key): (-math.inf, use / 2)}))
+    return optima

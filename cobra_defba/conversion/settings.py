@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+import pandas as pd
+
 from .. import _checks
 from ..errors import InputError
+from ..io.table_file import TableSource
 from ..model import checked_decay
 
 SECONDS_PER_HOUR = 3600.0
@@ -20,6 +24,7 @@ class Settings:
     """Everything but the model and the tables; ``convert`` documents each field."""
 
     medium: Mapping[str, float] | None = None
+    base_medium: Mapping[str, float] | TableSource | None = None
     biomass: float = 0.05
     default_kcat: float = 65.0
     uptake_limits: bool | Mapping[str, float] = True
@@ -61,10 +66,21 @@ class Settings:
         self._check_types()
 
     def _check_types(self) -> None:
-        if self.medium is not None and not hasattr(self.medium, "items"):
+        is_table = isinstance(self.medium, pd.DataFrame)
+        if is_table or (self.medium is not None and not hasattr(self.medium, "items")):
             raise InputError(
                 "medium must map species to amounts in mmol, such as {'glc__D_e': 10}, "
-                f"not {self.medium!r}."
+                f"not {'a table' if is_table else repr(self.medium)}. A table of uptake rates, "
+                '"closed" and "minimal" go in base_medium.'
+            )
+        base = self.base_medium
+        is_word = isinstance(base, str) and base.isalpha() and not os.path.exists(base)
+        if (is_word and base not in ("closed", "minimal")) or not isinstance(
+            base, Mapping | pd.Series | pd.DataFrame | str | os.PathLike | None
+        ):
+            raise InputError(
+                'base_medium must be "closed", "minimal", uptake rates such as model.medium, '
+                f"or a table of them, not {base!r}."
             )
         if not isinstance(self.uptake_limits, bool) and not hasattr(self.uptake_limits, "items"):
             raise InputError(

@@ -6,14 +6,15 @@ synthesis with two to twenty-one reactants, in place of up to forty-five.
 
 from __future__ import annotations
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from ..model import Macromolecule
 from .composition import MEAN, Composition, carbon_used
 from .compounds import RESIDUE_DA, WATER_DA
 from .draft import Draft, Step, Stoichiometry, combined
-from .prices import Prices
+from .fba import Optimum
 from .proteins import Enzyme
 from .provenance import enzyme_notes
 from .settings import DALTONS_PER_KDA, FASTEST_TURNOVER, SECONDS_PER_HOUR, Settings
@@ -23,6 +24,8 @@ SUBSYSTEM = "Biomass synthesis"
 _MARGIN = 0.04
 # Where ATP is nearly free, no amount of it makes up for a cheap sequence.
 _LARGEST_TOP_UP = 8.0
+# A saving under this many grams of growth, for each gram of enzyme, is rounding error.
+_NO_SAVING = 1e-7
 
 
 @dataclass(frozen=True)
@@ -42,17 +45,27 @@ class Translation:
         The quota species. One mmol of each is one gram.
     catalysts : list of Part
         The ribosome and the enzymes.
+    averaged : list of str
+        The enzymes that are made of average protein though their sequence is known.
     """
 
     def __init__(
-        self, draft: Draft, growth: Step, makeup: Composition, prices: Prices, settings: Settings
+        self,
+        draft: Draft,
+        growth: Step,
+        makeup: Composition,
+        prices: list[Optimum],
+        settings: Settings,
     ) -> None:
         self._draft, self._makeup, self._settings = draft, makeup, settings
         mean = combined(*((makeup.frequencies[k], v) for k, v in makeup.residues.items()))
         recipes = makeup.residues | {MEAN: mean}
         self._carbon = {key: carbon_used(draft, recipe) for key, recipe in recipes.items()}
-        self._cost = {key: prices.cost(recipe) for key, recipe in recipes.items()}
-        self._atp_cost = prices.cost(makeup.hydrolysis)
+        self._costs = [
+            ({key: p.cost(recipe) for key, recipe in recipes.items()}, p.cost(makeup.hydrolysis))
+            for p in prices
+        ]
+        self.averaged: list[str] = []
         self._residues = self._add_residues()
         self._work = None
         if makeup.hydrolysis:
@@ -76,8 +89,8 @@ class Translation:
 
     def add_enzyme(self, enzyme: Enzyme, gene_names: list[str]) -> Macromolecule:
         """Add an enzyme and its synthesis."""
-        genes, residues = enzyme.genes, Counter[str]()
-        known = 0
+        genes, known = enzyme.genes, 0
+        residues: dict[str, float] = defaultdict(float)
         for count, chain in zip(enzyme.counts, enzyme.chains, strict=True):
             mass = chain.mass
             if chain.sequence and MEAN not in self._makeup.residues:
@@ -85,20 +98,25 @@ class Translation:
                 letters = Counter(chain.sequence)
                 mass -= WATER_DA
                 for letter in sorted(letters.keys() & self._makeup.residues.keys()):
-                    residues[letter] += count * letters[letter]  # type: ignore[assignment]
+                    residues[letter] += count * letters[letter]
                     mass -= letters[letter] * RESIDUE_DA[letter]
             # What has no sequence, or a letter that the model lacks, is average protein.
             if mass > 1:
                 average = count * mass / DALTONS_PER_KDA / self._makeup.residue_mass
-                residues[MEAN] += average  # type: ignore[assignment]
+                residues[MEAN] += average
         label = "_".join(genes) if len(genes) <= 3 else f"{genes[0]}_complex{len(genes)}"
         species = self._draft.add_macromolecule(
             f"E_{label}"[:200], "-".join(gene_names), enzyme.mass / DALTONS_PER_KDA, "enzyme"
         )
+        top_up = self._top_up(species.weight, residues) if known else 0.0
+        if top_up > _LARGEST_TOP_UP * sum(residues.values()):
+            residues = {MEAN: species.weight / self._makeup.residue_mass}
+            known, top_up = 0, 0.0
+            self.averaged.append(species.id)
         composition = "average" if not known else "sequence" if known == len(genes) else "mixed"
         subunits = dict(zip(genes, enzyme.counts, strict=True))
         species.notes = enzyme_notes(subunits, enzyme.mass_source, composition)
-        self.catalysts.append(self._translate(species, dict(residues), " and ".join(genes)))
+        self.catalysts.append(self._translate(species, residues, " and ".join(genes), top_up))
         return species
 
     def _add_residues(self) -> dict[str, str]:
@@ -117,12 +135,16 @@ class Translation:
         return key
 
     def _translate(
-        self, species: Macromolecule, residues: dict[str, float], rule: str = ""
+        self,
+        species: Macromolecule,
+        residues: dict[str, float],
+        rule: str = "",
+        top_up: float = 0.0,
     ) -> Part:
         length = sum(residues.values())
         stoichiometry = {self._residues[key]: -amount for key, amount in residues.items()}
         if self._work and species.kind == "enzyme":
-            stoichiometry[self._work] = -self._top_up(species.weight, residues, length)
+            stoichiometry[self._work] = -top_up - _MARGIN * length
         kcat = min(self._settings.translation_rate, FASTEST_TURNOVER) * SECONDS_PER_HOUR / length
         self._draft.add_step(
             f"make_{species.id}",
@@ -134,12 +156,15 @@ class Translation:
         )
         return Part(species, sum(self._carbon[key] * n for key, n in residues.items()))
 
-    def _top_up(self, weight: float, residues: dict[str, float], length: float) -> float:
+    def _top_up(self, weight: float, residues: dict[str, float]) -> float:
         """Return the ATP that makes a gram of an enzyme dearer than one of other protein.
 
         Else the enzyme with the cheapest sequence would fill all protein that is not needed.
         """
-        average = weight / self._makeup.residue_mass * self._cost[MEAN]
-        saving = average - sum(self._cost[key] * n for key, n in residues.items())
-        extra = max(saving, 0.0) / self._atp_cost if self._atp_cost > 0 else 0.0
-        return min(extra, _LARGEST_TOP_UP * length) + _MARGIN * length
+        extra = 0.0
+        for cost, atp_cost in self._costs:
+            average = weight / self._makeup.residue_mass * cost[MEAN]
+            saving = average - sum(cost[key] * n for key, n in residues.items())
+            if saving > _NO_SAVING * weight:
+                extra = max(extra, saving / atp_cost if atp_cost > 0 else math.inf)
+        return extra

@@ -34,6 +34,18 @@ def test_check_fails_on_a_cell_that_cannot_grow(cli):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("base", ["closed", "minimal", "medium.csv"])
+def test_convert_takes_a_base_medium(cli, tmp_path, base):
+    source = cobra.io.load_model("textbook")
+    cobra.io.save_json_model(source, "core.json")
+    rows = [f"{name},,1000" for name in ("co2", "h", "h2o", "nh4", "o2", "pi")]
+    (tmp_path / "medium.csv").write_text("\n".join(["compounds,name,maxFlux", *rows]))
+    done = cli(f"convert core.json --medium ac_e=10 --base-medium {base}")
+    source.medium = source.medium | {"EX_glc__D_e": 0, "EX_ac_e": 30}
+    assert f"plain FBA {source.slim_optimize():.4g}/h" in done.out
+    assert not done.err
+
+
 def test_convert_calibrates_and_its_report_feeds_back(cli):
     cobra.io.save_json_model(cobra.io.load_model("textbook"), "core.json")
     common = "convert core.json --medium glc__D_e=10 --default-kcat 5"

@@ -26,6 +26,7 @@ def yeast(shared_data):
     return read_cobra_model(shared_data / "yeast/yeast-GEM.yml.gz")
 
 
+@pytest.mark.filterwarnings("error::cobra_defba.DefbaWarning")
 @pytest.mark.parametrize(
     ("name", "rate"), [("ijo", 0.982), ("salmonella", 0.488), ("yeast", 0.0819)]
 )
@@ -35,6 +36,29 @@ def test_free_enzymes_give_the_fba_rate_and_real_ones_no_more(request, name, rat
     real = cd.rba(cd.convert(source)).growth_rate
     assert free == pytest.approx(rate, rel=2e-3)
     assert 0 < real <= free
+
+
+@pytest.mark.filterwarnings("error::cobra_defba.DefbaWarning")
+@pytest.mark.parametrize(
+    ("name", "food", "upkeep"),
+    [("iAF692.xml.gz", "meoh_e", 0.75), ("iML1515.json.gz", "glc__D_e", 6.86)],
+)
+def test_curated_models_need_no_help(shared_data, name, food, upkeep):
+    source = read_cobra_model(shared_data / "models" / name)
+    model = cd.convert(source, medium={food: 10})
+    assert 0.95 < cd.rba(model).growth_rate / source.slim_optimize() <= 1
+    assert model.traits("ATPM").maintenance == upkeep
+
+
+@pytest.mark.filterwarnings("error::cobra_defba.DefbaWarning")
+def test_an_open_draft_takes_the_advice_of_its_warning(shared_data):
+    source = read_cobra_model(shared_data / "models" / "mgen.xml.gz")
+    with pytest.warns(cd.DefbaWarning, match='sucr_e.*"minimal"'):
+        cd.convert(source, medium={"glc__D_e": 10})
+    model = cd.convert(source, medium={"glc__D_e": 10}, base_medium="minimal")
+    inlets = {f"EX_{s.id}" for s in model.externals if s.unlimited or s.initial_amount}
+    source.medium = {k: min(-model.traits(k).proportional_bounds[0], 1000) for k in inlets}
+    assert cd.rba(model).growth_rate == pytest.approx(source.slim_optimize(), rel=0.01)
 
 
 @pytest.fixture(scope="module")
