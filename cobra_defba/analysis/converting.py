@@ -63,7 +63,7 @@ def convert(
     model : cobra.Model or path
         The source, or a file in a format that COBRApy reads. It is not changed.
     kcats : path or DataFrame, optional
-        Turnover numbers in the plain, DLKcat/GECKO or ECMpy layout, or an exported report.
+        Turnover numbers by reaction or by gene: plain, DLKcat/GECKO, ECMpy or a saved report.
     proteins : path or DataFrame, optional
         Masses, sequences and subunit counts by gene: plain, UniProt or FASTA.
     medium : mapping, optional
@@ -72,7 +72,7 @@ def convert(
         adds it without limit.
     base_medium : {"closed", "minimal"}, mapping, path or DataFrame, optional
         What is supplied beside ``medium``, in place of what the source supplies. "closed" keeps
-        only the minerals, and "minimal" adds what the cell cannot do without. A mapping, such as
+        only the minerals, and "minimal" only what the cell cannot do without. A mapping, such as
         ``model.medium``, or a table in gapseq's layout gives uptake rates in mmol/(g h).
     biomass : float
         Mass at time 0, g.

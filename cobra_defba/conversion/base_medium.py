@@ -14,7 +14,7 @@ from cobra.medium.annotations import sbo_terms
 from .. import _checks
 from ..errors import InputError
 from ..io.medium_table import read_medium
-from .compounds import carbon_of, database_ids, is_food, plain_id, split_id
+from .compounds import carbon_of, database_ids, is_basic, is_food, plain_id, split_id
 from .draft import FORWARD, NO_BOUND, Draft, Step, combined
 from .exchanges import Exchange, by_species, exchanges_by_id, ids_in
 from .fba import Columns, Fba, Limits, columns_of, supply_of, without_uptake
@@ -27,6 +27,8 @@ _CELL_CARBON = 40.0
 _SPARE = 1.25
 # Under this many mmol C/(g h) a supplement is a vitamin, which feeds nothing.
 _TRACE = 0.01
+# In carbon atoms, so that a mineral is taken before an organic form of its element.
+_MINERAL_COST = 0.1
 # So fast that the need of a vitamin is well above the solver's tolerance.
 _TRIAL_GROWTH = 100.0
 
@@ -62,10 +64,11 @@ def minimal_medium(
 ) -> tuple[dict[str, float], dict[str, float]]:
     """Return the uptake rates and amounts of what the cell needs beside the named species."""
     others = {e.species: e.uptake for e in exchanges if e.uptake > 0 and e.species not in named}
+    species = draft.species
     carbon = {
-        key: carbon_of(draft.species[key])
+        key: carbon_of(species[key]) if is_food(species[key]) else 0.0
         for key in others
-        if is_food(draft.species[key]) is not False
+        if not is_basic(species[key])
     }
     columns = columns_of(draft)
     for exchange in exchanges:
@@ -95,11 +98,14 @@ def minimal_medium(
     )
     rates, amounts = dict.fromkeys(carbon, 0.0), {}
     for key, need in needs.items():
-        # What has no carbon to measure it by keeps the source's limit.
+        # What has no carbon to measure it by stays as the source has it.
         rates[key] = min(others[key], _SPARE * need * rate if carbon[key] else math.inf)
-        runs_out = lasting and carbon[key] and rates[key] * carbon[key] >= _TRACE
-        amounts[key] = _SPARE * rates[key] * lasting if runs_out else math.inf
-    added = [f"{k} ({n:.3g} mmol)" if n < math.inf else k for k, n in amounts.items()]
+        if carbon[key]:
+            runs_out = lasting and rates[key] * carbon[key] >= _TRACE
+            amounts[key] = _SPARE * rates[key] * lasting if runs_out else math.inf
+    added = [
+        f"{k} ({amounts[k]:.3g} mmol)" if amounts.get(k, math.inf) < math.inf else k for k in needs
+    ]
     draft.remarks.append(f"The minimal medium adds {', '.join(added) or 'nothing'}.")
     return rates, amounts
 
@@ -123,7 +129,7 @@ def _least_uptake(
         return reaction.id
 
     ids = {key: add(terms, limits, "sink") for key, (terms, limits) in columns.items()}
-    weights = {key: max(atoms, 1.0) for key, atoms in carbon.items()}
+    weights = {key: max(atoms, _MINERAL_COST) for key, atoms in carbon.items()}
     imports = {add({key: 1 / n}, FORWARD, "exchange"): key for key, n in weights.items()}
     model = cobra.Model()
     model.solver = "glpk"  # a commercial solver's free licence may be too small

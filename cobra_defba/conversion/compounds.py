@@ -127,11 +127,16 @@ def carbon_of(species: cobra.Metabolite) -> float:
     return elements(species.formula).get("C", 0.0)
 
 
+def is_basic(species: cobra.Metabolite) -> bool:
+    """Tell whether a species is one of the few minerals that nearly every medium has."""
+    return bool(identify([species], _MINERALS))
+
+
 def is_food(species: cobra.Metabolite) -> bool | None:
     """Tell whether a species is organic or hydrogen; None if nothing says what it is."""
     atoms = elements(species.formula)
     if not atoms:
-        return False if identify([species], _MINERALS) else None
+        return False if is_basic(species) else None
     is_carbonate = atoms.get("C") == 1 and (
         atoms == {"C": 1, "O": 2} or (atoms.get("O") == 3 and atoms.keys() <= {"C", "H", "O"})
     )

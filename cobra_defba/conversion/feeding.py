@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from .. import _checks
 from ..model import External
-from .compounds import carbon_of, is_food
+from .compounds import carbon_of, is_basic, is_food
 from .draft import Draft, Step, Stoichiometry
 from .fba import Fba, Limits, columns_of, supply_of, without_uptake
 from .medium import Supply
@@ -32,6 +32,7 @@ class _Inlet:
     column: str
     way: int
     is_mineral: bool
+    is_basic: bool
     carbon: float
     capacity: float
     is_sink: bool
@@ -95,12 +96,15 @@ class Feeding:
             used = self._least_used(costs, limits)
             if used is None:
                 break
-            if food := [inlet for inlet in used if not inlet.is_mineral]:
-                found, shut = found + food, food
-            # A mineral that is meant, such as a lithotroph's, may be the food.
-            elif not (shut := [inlet for inlet in used if inlet in self._meant]):
+            food = [inlet for inlet in used if not inlet.is_mineral]
+            # Else the fuel is a mineral, such as a lithotroph's, and may be meant.
+            meant = [inlet for inlet in used if inlet in self._meant and not inlet.is_basic]
+            fuel = [inlet for inlet in used if not inlet.is_basic]
+            shut = food or meant or fuel or [inlet for inlet in used if inlet in self._meant]
+            if not shut:
                 self._warn_of_free_energy(list(used), limits)
                 break
+            found += [inlet for inlet in shut if inlet not in self._meant]
         return found
 
     def _warn_of_free_energy(self, minerals: list[_Inlet], limits: Mapping[str, Limits]) -> None:
@@ -149,8 +153,8 @@ def _media(draft: Draft) -> Iterable[_Inlet]:
                 max(-step.stoichiometry[key] * limit for limit in step.limits)
                 for step in steps_of[key]
             )
-            is_mineral = is_food(species) is False
-            yield _Inlet(key, supply_of(key), 1, is_mineral, carbon_of(species), capacity, False)
+            kind = is_food(species) is False, is_basic(species)
+            yield _Inlet(key, supply_of(key), 1, *kind, carbon_of(species), capacity, False)
 
 
 def _sinks(draft: Draft, growth: Step) -> Iterable[_Inlet]:
@@ -163,6 +167,6 @@ def _sinks(draft: Draft, growth: Step) -> Iterable[_Inlet]:
         way = ways.pop()
         if (capacity := way * step.limits[way > 0]) > 0:
             made = {draft.species[key]: abs(value) for key, value in terms.items()}
-            is_mineral = all(is_food(species) is False for species in made)
+            kind = all(is_food(species) is False for species in made), all(map(is_basic, made))
             carbon = sum(n * carbon_of(species) for species, n in made.items()) or 1.0
-            yield _Inlet(step.id, step.id, way, is_mineral, carbon, capacity, True)
+            yield _Inlet(step.id, step.id, way, *kind, carbon, capacity, True)

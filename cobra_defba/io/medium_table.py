@@ -30,12 +30,12 @@ def read_medium(source: TableSource) -> tuple[str, dict[str, float]]:
     rates: dict[str, float] = {}
     for row in table.rows:
         label = table.text(row, ids)
+        if not label:
+            raise table.error(row, "there is no compound. Give an id in every row.")
         what = f"the uptake rate of {shown(label)}"
         rate = table.number(row, column, what)
         if rate is None:
             raise table.error(row, f"{what} is missing. Give one, or remove the row.")
-        if not label:
-            raise table.error(row, "there is a rate but no compound. Give an id in every row.")
         if rate != math.inf:
             non_negative(rate, f"{table.where(row)}: {what}")
         if rates.setdefault(label, rate) != rate:

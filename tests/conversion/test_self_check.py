@@ -90,9 +90,13 @@ def test_a_mineral_fuel_is_announced_unless_it_is_in_the_medium():
     add(source, "EX_fe2_e", {"fe2_e": -1}, -1000)
     add(source, "OXIDASE", {"fe2_e": -1, "adp_c": -1, "pi_c": -1, "atp_c": 1, "h2o_c": 1}, 0, 5)
     source.metabolites.fe2_e.formula = "Fe"
-    with pytest.warns(cd.DefbaWarning, match="energy without end from fe2_e"):
+    with pytest.warns(cd.DefbaWarning, match="without end on fe2_e,"):
         cd.convert(source, medium={"sugar_e": 1})
     cd.convert(source, medium={"sugar_e": 1, "fe2_e": 1})
+    cd.convert(source, medium={"sugar_e": 1}, base_medium="minimal")
+    source.reactions.EX_acid_e.lower_bound = -1
+    with pytest.warns(cd.DefbaWarning, match="without end on fe2_e, acid_e"):
+        cd.convert(source, medium={"sugar_e": 1})
 
 
 def test_a_bound_of_1000_that_binds_is_announced():
