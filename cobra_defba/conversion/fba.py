@@ -57,6 +57,9 @@ class Fba:
         """Return the largest flux of one column, backward if ``sign`` is -1."""
         costs = [-sign * float(key == column) for key in self.limits]
         result = _solve(costs, self._matrix, self._bounds(limits))
+        # Presolve may not tell infeasible from unbounded, or lose coefficients of 1e-6.
+        if not result.success and result.status != _UNBOUNDED:
+            result = _solve(costs, self._matrix, self._bounds(limits), presolve=False)
         if not result.success:
             return Optimum(
                 {_INFEASIBLE: -math.inf, _UNBOUNDED: math.inf}.get(result.status, np.nan)
@@ -117,16 +120,9 @@ def columns_of(draft: Draft) -> Columns:
     return columns
 
 
-def _solve(costs: object, matrix: sparse.sparray, bounds: np.ndarray) -> optimize.OptimizeResult:
-    for presolve in (True, False):
-        result = optimize.linprog(
-            costs,
-            A_eq=matrix,
-            b_eq=np.zeros(matrix.shape[0]),
-            bounds=bounds,
-            options={"presolve": presolve, "time_limit": _SECONDS},
-        )
-        # Presolve may not tell infeasible from unbounded, or lose coefficients of 1e-6.
-        if result.success or result.status == _UNBOUNDED:
-            break
-    return result
+def _solve(
+    costs: object, matrix: sparse.sparray, bounds: np.ndarray, *, presolve: bool = True
+) -> optimize.OptimizeResult:
+    options = {"presolve": presolve, "time_limit": _SECONDS}
+    zeros = np.zeros(matrix.shape[0])
+    return optimize.linprog(costs, A_eq=matrix, b_eq=zeros, bounds=bounds, options=options)
