@@ -21,6 +21,8 @@ from .fba import Columns, Fba, Limits, columns_of, supply_of, without_uptake
 
 # mmol C/(g h): the 10 mmol of glucose that models of E. coli allow.
 USUAL_CARBON_UPTAKE = 60.0
+# mmol/(g h). No cell takes up so much of an organic species; some drafts open all to this.
+_OPEN_UPTAKE = 100.0
 # mmol C in a gram of cells.
 _CELL_CARBON = 40.0
 # A supplement's uptake limit over the need, and how much longer than the food it lasts at that.
@@ -39,6 +41,11 @@ def carbon_rate(draft: Draft, key: str, carbon_limit: float) -> float:
     return carbon_limit / carbon if carbon else math.inf
 
 
+def is_wide_open(draft: Draft, key: str, rate: float) -> bool:
+    """Tell whether an uptake limit only says that the exchange is open."""
+    return rate >= (_OPEN_UPTAKE if carbon_of(draft.species[key]) else math.inf)
+
+
 def closed_medium(
     draft: Draft, exchanges: list[Exchange], named: Mapping[str, float], carbon_limit: float
 ) -> dict[str, float]:
@@ -49,7 +56,7 @@ def closed_medium(
         if exchange.uptake > 0 and is_food(species):
             if key not in named:
                 rates[key] = 0.0
-            elif exchange.uptake == math.inf:
+            elif is_wide_open(draft, key, exchange.uptake):
                 rates[key] = carbon_rate(draft, key, carbon_limit)
     return rates
 
@@ -150,7 +157,7 @@ def table_rates(draft: Draft, exchanges: list[Exchange], source: Any) -> dict[st
         source = _matched(draft, exchanges, *read_medium(source))
     rates = by_species(draft, exchanges, source, "base_medium", "The uptake rate of")
     known = exchanges_by_id(exchanges)
-    for name in ids_in(source):
+    for name in known.keys() & ids_in(source):
         exchange = known[name]
         if rates[exchange.species] >= NO_BOUND:
             rates[exchange.species] = math.inf

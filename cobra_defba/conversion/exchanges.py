@@ -174,10 +174,14 @@ def by_species(
 ) -> dict[str, float]:
     """Check values that are given by the id of a species or of its exchange reaction."""
     known = {name: exchange.species for name, exchange in exchanges_by_id(exchanges).items()}
+    removed = {reaction.id for reaction in draft.source.boundary} - draft.steps.keys()
     checked: dict[str, float] = {}
     for name, value in dict({} if values is None else values).items():
         key = getattr(name, "id", name)
         if key not in known:
+            # model.medium may list the sink of biomass, or the supply of a protein pool.
+            if key in removed:
+                continue
             raise _not_exchanged(draft, key, known, option)
         if known[key] in checked:
             raise InputError(f"{option} names {known[key]!r} twice, once by its exchange reaction.")

@@ -14,6 +14,7 @@ from .base_medium import (
     USUAL_CARBON_UPTAKE,
     carbon_rate,
     closed_medium,
+    is_wide_open,
     minimal_medium,
     table_rates,
 )
@@ -66,7 +67,9 @@ def add_externals(
         0 < n < math.inf and is_food(draft.species[k]) is not False for k, n in amounts.items()
     ):
         # This is no batch on some food, so whatever has an uptake limit is meant as the food.
-        intended |= {key for key, rate in (rates | limits).items() if rate < math.inf}
+        intended |= {
+            k for k, rate in rates.items() if k in limits or not is_wide_open(draft, k, rate)
+        }
 
     stock = {key: amounts.get(key, math.inf if key in supplied else 0.0) for key in rates}
     for exchange in exchanges:
@@ -108,7 +111,8 @@ def _base(
     if not (isinstance(base, str) and base in ("closed", "minimal")):
         rates = dict.fromkeys(supplied, 0.0) | table_rates(draft, exchanges, base)
         return rates, {}, _carbon_limit(draft, rates, _carbon_limit(draft, supplied, math.inf))
-    carbon_limit = _carbon_limit(draft, supplied, USUAL_CARBON_UPTAKE)
+    limited = {key: rate for key, rate in supplied.items() if not is_wide_open(draft, key, rate)}
+    carbon_limit = _carbon_limit(draft, limited, USUAL_CARBON_UPTAKE)
     named = {key: math.inf for key in limits if key in supplied} | amounts
     rates = closed_medium(draft, exchanges, named, carbon_limit)
     if base == "closed":

@@ -56,6 +56,14 @@ def test_a_minimal_medium_finds_a_food_if_none_is_named(draft):
     assert 0.5 < cd.rba(model).growth_rate < 1.5
 
 
+def test_a_draft_that_is_open_to_100_is_open(draft):
+    draft.medium = dict.fromkeys(draft.medium, 100)
+    with pytest.warns(cd.DefbaWarning, match="without end on sugar_e"):
+        cd.convert(draft)
+    model = cd.convert(draft, medium={"sugar_e": 2}, base_medium="minimal")
+    assert model.traits("EX_sugar_e").proportional_bounds[0] == -10
+
+
 def test_no_medium_is_minimal_if_none_will_do(draft):
     with pytest.raises(cd.InputError, match="no minimal medium"):
         cd.convert(draft, medium={"leucine_e": 0}, base_medium="minimal")

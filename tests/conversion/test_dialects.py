@@ -233,7 +233,8 @@ def test_a_constraint_on_a_boundary_species_is_kept():
 def test_a_limit_on_the_biomass_sink_holds():
     source = with_a_biomass_sink(plain_cell())
     source.reactions.EX_cpd11416_c.upper_bound = 0.2
-    assert growth(source, **FAST) == approx(0.2)
+    rates = {"EX_sugar_e": 5, "EX_h2o_e": 1000, "EX_cpd11416_c": 1000}
+    assert growth(source, base_medium=rates, **FAST) == approx(0.2)
 
 
 def gecko_2(source):
