@@ -96,8 +96,8 @@ def _digest(path: str) -> str:
 
 
 def _edit(model: DefbaModel, edits: dict[str, Any]) -> None:
-    if "initial_biomass" in edits:
-        model.initial_biomass = edits["initial_biomass"]
+    for name in edits.keys() & {"initial_biomass", "basal_share", "starvation_decay"}:
+        setattr(model, name, edits[name])
     model.initial_amounts.update(edits.get("initial_amounts", {}))
     for key, kcats in edits.get("kcats", {}).items():
         model.set_kcat(key, **kcats)

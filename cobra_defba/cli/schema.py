@@ -137,6 +137,8 @@ SECTIONS: dict[str, dict[str, Check]] = {
         "sha256": _text,
         "ignore_regulation": _flag,
         "initial_biomass": _checks.positive,
+        "basal_share": _checks.non_negative,
+        "starvation_decay": _checks.positive,
         "initial_amounts": _amounts,
         "kcats": _by_id(_kcat, of_tables=True),
         "maintenance": _amounts,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import json
+import logging
 import math
 import numbers
 import re
@@ -84,7 +85,17 @@ def _from_sbml(data: bytes, name: str) -> cobra.Model:
     # libSBML is handed UTF-8, whatever the declaration says.
     text = re.sub(r"\A\s*<\?xml[^>]*>", "", decode(data, name), count=1)
     text = _EMPTY_REFERENCE.sub("", text)
-    return cobra.io.read_sbml_model(io.StringIO(text))
+    logger = logging.getLogger("cobra.io.sbml")
+    logger.addFilter(_is_worth_saying)
+    try:
+        return cobra.io.read_sbml_model(io.StringIO(text))
+    finally:
+        logger.removeFilter(_is_worth_saying)
+
+
+def _is_worth_saying(record: logging.LogRecord) -> bool:
+    # Old SBML gets thousands of these, which would bury the conversion's own warnings.
+    return not re.search("is discouraged|^Adding exchange reaction", record.getMessage())
 
 
 def _sbml_ids(data: bytes, name: str) -> list[str]:

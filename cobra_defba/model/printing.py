@@ -39,6 +39,7 @@ def model_facts(model: DefbaModel) -> dict[str, str]:
         "genes": str(len(model.genes)),
         "medium": _checks.listing(medium),
         "initial biomass": _initial_biomass(model),
+        "basal share": f"{model.basal_share:g}" * bool(model.basal_share),
         "uncertain kcats": _checks.listing(model.uncertainty),
         "units": ", ".join(f"{k} in {v}" for k, v in vars(model.units).items() if v),
         "defaults": ", ".join(f"{k} {v:g}" for k, v in vars(model.defaults).items() if v),
