@@ -260,15 +260,14 @@ def check_model(model: Any) -> None:
 
 
 def _with_respiration(network: Network, model: DefbaModel) -> Network:
-    if (reaction := respiration_of(model)) is None:
+    if (reaction := respiration_of(model)) is None or reaction.upper_bound <= 0:
         return network
     yields, position = upkeep_yields(reaction), model.reactions.index
     respiration = Respiration(position(reaction), list(map(position, yields)), sum(yields.values()))
     respiration = respiration.within(network)
-    if respiration.fastest > 0 and reaction.upper_bound > 0:
-        return replace(network, respiration=respiration)
-    network.bounds[:, respiration.reaction] = 0
-    return network
+    if respiration.fastest == 0:
+        network.bounds[:, respiration.reaction] = 0
+    return replace(network, respiration=respiration)
 
 
 def _traits_in_force(reaction: cobra.Reaction) -> ReactionTraits:

@@ -22,16 +22,21 @@ _MAINTENANCE_FIRST = 100.0
 _PRICE_OF_FOOD = 1e-5
 # A share of the maintenance.
 _ROUNDING = 1e-9
+# A share of the biomass, in one step.
+_NO_GROWTH = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Meal:
-    """The amounts after a step, and the maintenance flux that food and that biomass pay for."""
+    """The amounts after a step, and the maintenance flux that food and that biomass pay for.
+
+    The cell is ``fed`` if it burns nothing. One that owes no maintenance must also grow.
+    """
 
     end: Floats
     paid: float = 0.0
     burnt: float = 0.0
-    burns: bool = False
+    fed: bool = True
 
 
 class Appetite:
@@ -43,9 +48,9 @@ class Appetite:
     ----------
     owed, atp_yield : float
         The maintenance flux per biomass, and what a unit of burnt biomass pays of it.
-    needs_food, paying : ndarray of bool
-        The flux variables that a cell with no food does without, and those by which food has
-        paid for maintenance in a step with no growth.
+    growing, needs_food, paying : ndarray of bool
+        The flux variables of growth, all that a cell with no food does without, and those by
+        which food has paid for maintenance in a step with no growth.
     """
 
     def __init__(self, piece: Slice, step: float, scheme: Scheme, sizes: Sizes) -> None:
@@ -58,7 +63,8 @@ class Appetite:
         bulk = network.quota > 0
         bulk[network.catalysts] = False
         self._exchangeable = np.union1d(np.flatnonzero(bulk), network.catalysts)
-        self._growing = (piece.change[bulk] > 0).sum(axis=0) > 0
+        self._bulk_made = network.weight[bulk] @ piece.change[bulk].maximum(0)
+        self.growing = self._bulk_made > 0
         self.needs_food = self._all_but_burning(respiration.upkeep)
         self._from_food = self._window.flux_rows(0)[
             :, piece.flux_rows.family == "from_food"
@@ -80,7 +86,9 @@ class Appetite:
             # Whatever is wrong with this step, the window's own LP will say.
             return Meal(amounts)
         values = answer.values
-        burning = values[window.flux_columns(0)[:, self._piece.burning]].max()
+        burning = values[window.flux_columns(0)[:, self._piece.burning]].max(initial=0.0)
+        made = values[window.flux_columns(0)] @ self._bulk_made * window.nodes[0].step
+        eats = self.owed > 0 or made.max() > _NO_GROWTH * biomass
         paid = (program.matrix[self._from_food] @ values).min() if grows else values[-1]
         if paid > _ROUNDING * owed and not grows:
             self.paying |= values[window.flux_columns(0)].any(axis=0)
@@ -88,7 +96,7 @@ class Appetite:
             values[window.end_columns(0)[:-1]],
             paid if paid > _ROUNDING * owed else 0.0,
             self.atp_yield * burning,
-            burning > _ROUNDING * self._decay * biomass,
+            eats and burning <= _ROUNDING * self._decay * biomass,
         )
 
     def _build(self, adapted: bool, grows: bool) -> tuple[LinearProgram, Solver]:
@@ -96,7 +104,7 @@ class Appetite:
         fluxes, cost = window.flux_columns(0), np.zeros(window.width)
         eaten = (-piece.change[piece.network.is_external]).maximum(0).sum(axis=0)
         cost[fluxes] = -_PRICE_OF_FOOD * window.nodes[0].step * np.outer(window.scheme.b, eaten)
-        cost[fluxes[:, piece.burning]] = -_MAINTENANCE_FIRST / self._decay
+        cost[fluxes[:, piece.burning]] = -_MAINTENANCE_FIRST / (self._decay or 1.0)
         cost[window.biomass_columns] = 1.0
         program = replace(window.program, cost=cost)
         if adapted:
@@ -113,7 +121,7 @@ class Appetite:
             program = program.with_columns(
                 sparse.csr_array(column), _MAINTENANCE_FIRST / owed, size
             )
-            program = program.with_fixed(fluxes[:, self._growing].ravel(), 0.0)
+            program = program.with_fixed(fluxes[:, self.growing].ravel(), 0.0)
         return program, Solver()
 
     def _all_but_burning(self, upkeep: list[int]) -> Mask:
@@ -121,8 +129,8 @@ class Appetite:
         piece, network = self._piece, self._piece.network
         least, most = network.proportional_bounds
         forced = np.delete(network.maintenance, upkeep).any() or piece.lower.any()
-        if forced or (least > 0).any() or (most < 0).any() or network.added.nnz or not self.owed:
-            return self._growing
+        if forced or (least > 0).any() or (most < 0).any() or network.added.nnz:
+            return self.growing
         needed = np.isin(piece.columns.reaction, upkeep) | (network.weight @ piece.change < 0)
         needed[piece.burning] = True
         return ~needed

@@ -5,7 +5,7 @@ in place of food if decay is slow. So each step is told which of three it is:
 
 - fed: it burns nothing;
 - starved: the food cannot pay for maintenance. All of it goes there, biomass pays the rest, and
-  the cell does not grow;
+  the cell does not grow. With no maintenance, it is a step in which no cell could grow;
 - adapting: the food could pay, but the cell lacks the enzymes. It burns little more than it
   must, and may grow.
 
@@ -138,7 +138,7 @@ class Starvation:
         if not (answer := solver.solve(program, deadline)).optimal:
             return False
         paid = (program.matrix @ answer.values)[self._from_food].min(axis=1).clip(0)
-        burnt = answer.values[self._burning].max(axis=(1, 2))
+        burnt = answer.values[self._burning].max(axis=(1, 2), initial=0.0)
         paid = np.where(starved, paid, _while_adapting(paid, atp_yield * burnt))
         short = np.where(fed, burnt > 0, paid < self._paid)
         self.kinds[fed & short], self._paid[short] = ADAPTING, paid[short]
@@ -182,9 +182,9 @@ class Starvation:
     ) -> tuple[int, float, Floats]:
         """Return a node's kind, what food must pay in it, and the amounts after it."""
         meal = partial(self._appetite(index).meal, start, deadline)
-        if not (own := meal(adapted=adapted, grows=True)).burns:
+        if (own := meal(adapted=adapted, grows=True)).fed:
             return FED, np.inf, own.end
-        if not adapted and not (best := meal(adapted=True, grows=True)).burns:
+        if not adapted and (best := meal(adapted=True, grows=True)).fed:
             return ADAPTING, _while_adapting(own.paid, own.burnt), best.end
         own = meal(adapted=adapted, grows=False)
         return STARVED, own.paid, own.end
@@ -219,7 +219,9 @@ class Starvation:
 
     def _idle(self, index: int) -> Ints:
         """Return the flux variables that are closed in a starved node."""
-        closed = self._appetite(index).needs_food
+        appetite = self._appetite(index)
+        # With no maintenance, a cell that cannot grow may still have food to make a product of.
+        closed = appetite.needs_food if appetite.owed or self._in_turn else appetite.growing
         if self._paid[index] > 0:
             closed = closed & ~self.paying
         return self._fluxes[index][:, closed].ravel()

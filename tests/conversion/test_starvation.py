@@ -207,3 +207,14 @@ def test_a_constraint_of_the_users_moves_the_start_of_starvation():
     late = problem.solve()
     assert 0 < np.count_nonzero(burnt(late)) < np.count_nonzero(burnt(plain))
     assert not burnt(late)[late.amounts["sugar_e"].to_numpy()[1:] > 1e-6].any()
+
+
+def test_without_maintenance_the_growth_phase_is_the_same_however_long_the_wait():
+    """Slow enzymes make this cell choose between speed and yield."""
+    source = cobra.io.load_model("textbook")
+    source.reactions.ATPM.lower_bound = 0
+    options = {"medium": {GLUCOSE: 2}, "uptake_limits": False, "reuse_products": False}
+    model = cd.convert(source, default_kcat=15, **options)
+    short, long = (cd.defba(model, times=[*range(7), end]) for end in (7, 100))
+    assert short.amounts[GLUCOSE][6] == 0
+    assert long.biomass.to_numpy() == approx(short.biomass.to_numpy(), rel=0.01)
