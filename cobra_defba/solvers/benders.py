@@ -27,8 +27,8 @@ _MOST_ROUNDS = 300
 # The first pivots of the dual simplex give most of a cut; only the last round needs the rest.
 _PIVOTS_FOR_A_CUT = 20
 _IDLE_ROUNDS_BEFORE_A_CUT_GOES = 30
-# Stands in for a block's value until it has a cut, in units of the value's expected size.
-_CEILING = 1e6
+# A block that beats its own cuts by this many gaps shows that rounding has spoilt them.
+_SPOILT = 10
 
 
 class Benders:
@@ -70,7 +70,7 @@ class Benders:
             proposal = master.solve(deadline)
             if not proposal.optimal:
                 return proposal
-            hopes = proposal.values[-len(blocks) :]
+            hopes = master.hopes(proposal)
             allowed = GAP * abs(proposal.objective) / len(blocks)
             at = [proposal.values[block.link_places] for block in blocks]
             # Quick cuts first. Only if the proposal survives them are the blocks solved in full.
@@ -79,14 +79,16 @@ class Benders:
                 answers, cuts = zip(*jobs, strict=True)
                 if None in cuts:
                     return answers[cuts.index(None)]
-                excess = [
-                    np.inf if cut.block < 0 else hope - answer.objective
-                    for cut, hope, answer in zip(cuts, hopes, answers, strict=True)
+                excess = hopes - [
+                    -np.inf if cut.block < 0 else answer.objective
+                    for cut, answer in zip(cuts, answers, strict=True)
                 ]
-                if sum(excess) > allowed * len(blocks):
+                if excess.clip(0).sum() > allowed * len(blocks):
                     master.add([cut for cut, e in zip(cuts, excess, strict=True) if e > allowed])
                     break
                 if all(answer.optimal for answer in answers):
+                    if excess.min() < -_SPOILT * GAP * np.abs(hopes).sum():
+                        return Answer(status.NUMERIC)
                     return self._joined(program, proposal, answers)
         return Answer(status.NUMERIC)
 
@@ -227,20 +229,25 @@ class _Master:
             self._cuts = [cut for cut in self._cuts if cut.idle < _IDLE_ROUNDS_BEFORE_A_CUT_GOES]
         return answer
 
+    def hopes(self, proposal: Answer) -> Floats:
+        """Return the most that each block can be worth at a proposal: without a cut, anything."""
+        return np.where(self._bounded, proposal.values[len(self.columns) :], np.inf)
+
     def _program(self) -> LinearProgram:
         own, cuts, blocks, width = self._own, self._cuts, len(self._sizes), len(self.columns)
         planes = np.zeros((len(cuts), width + blocks))
-        ceilings = _CEILING * self._sizes * own.magnitude
+        # Until a block has a cut, its value is left out of the objective.
+        self._bounded = np.isin(np.arange(blocks), [cut.block for cut in cuts])
         for row, cut in zip(planes, cuts, strict=True):
             row[cut.places] = -cut.slope
             if cut.block >= 0:
-                row[width + cut.block], ceilings[cut.block] = 1.0, np.inf
+                row[width + cut.block] = 1.0
         parts = (own.matrix.data, own.matrix.indices, own.matrix.indptr)
         widened = replace(
             own,
             matrix=sparse.csr_array(parts, shape=(len(self.rows), width + blocks)),
             lower=np.append(own.lower, np.full(blocks, -np.inf)),
-            upper=np.append(own.upper, ceilings),
+            upper=np.append(own.upper, np.where(self._bounded, np.inf, 0.0)),
             cost=np.append(own.cost, np.ones(blocks)),
             scale=np.append(own.scale, self._sizes),
         )

@@ -60,6 +60,14 @@ def test_decomposed_robust_runs_equal_plain_ones(fast_calls, core_carbon, option
     assert fast.residual < 1e-6
 
 
+def test_decomposition_does_not_trust_its_placeholder_bound():
+    model = cd.load_example("enzymatic_growth")
+    model.initial_amounts["N"] = 1e9
+    options = {"end_time": 1, "step": 0.2, "horizon": "auto", "uncertainty": {"all": (0.25, 4)}}
+    fast, plain = (run.amounts["E"].iloc[-1] for run in both(cd.rdefba, model, **options))
+    assert fast == approx(plain, rel=1e-3)
+
+
 @pytest.mark.parametrize(
     "options",
     [

@@ -91,3 +91,18 @@ def test_random_two_stage_problems_agree_with_the_whole_lp(seed):
     assert route.solve(program, Deadline()).objective == approx(
         Solver().solve(program).objective, rel=2e-7
     )
+
+
+def test_a_block_may_be_worth_far_more_than_its_expected_size(benders):
+    program = newsvendor(budget=1e10)
+    program = replace(program, upper=1e8 * program.upper)
+    assert benders.solve(program, Deadline()).objective == approx(3e8)
+
+
+def test_a_cut_that_lies_under_its_block_proves_nothing():
+    route, program = Benders(np.array([-1, 0, 1, 2])), newsvendor()
+    route.solve(program, Deadline())
+    for cut in route._master._cuts:
+        cut.slope, cut.offset = 0 * cut.slope, 0.0
+    answer = route.solve(replace(program, lower=np.array([1.0, 0, 0, 0])), Deadline())
+    assert answer.objective == approx(3)
