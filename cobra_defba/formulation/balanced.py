@@ -30,6 +30,26 @@ def balanced_growth(
     return program.with_fixed(fixed, np.append(np.zeros(len(externals)), biomass))
 
 
+def growth_between(
+    piece: Slice, sizes: Sizes, biomass: float, low: float, high: float, unit_rate: float
+) -> LinearProgram:
+    """Maximise the growth rate if each macromolecule may have its own, from ``low`` to ``high``.
+
+    This bounds all balanced growth in that range, and is exact where the optimum is ``high``.
+    """
+    network, nothing = piece.network, np.zeros(piece.point_size - 1)
+    rows = len(piece.flux_rows) + np.flatnonzero(~network.is_external)
+    program = balanced_growth(piece, sizes, biomass, low, nothing, unit_rate)
+    row_upper = program.row_upper.copy()
+    row_upper[rows] = np.inf
+    made = np.concatenate([network.weight @ piece.change, -network.weight * network.decay, [0, 0]])
+    program = replace(program, row_upper=row_upper, cost=made / biomass)
+    if high < np.inf:
+        fastest = balanced_growth(piece, sizes, biomass, high, nothing, unit_rate)
+        program = program.with_rows(fastest.matrix[rows], -np.inf, 0.0)
+    return program.with_fixed(np.array([-1]), 0.0)
+
+
 def exponential_bound(
     piece: Slice, sizes: Sizes, amounts: Floats, unit_rate: float, absent: Mask | None = None
 ) -> LinearProgram:

@@ -11,10 +11,10 @@ import pandas as pd
 from optlang import interface as status
 
 from .. import _checks
-from ..formulation.balanced import balanced_growth
+from ..formulation.balanced import balanced_growth, growth_between
 from ..formulation.columns import columns_of
 from ..formulation.network import Network, freeze
-from ..formulation.program import Floats
+from ..formulation.program import Floats, LinearProgram
 from ..formulation.scaling import expected_sizes
 from ..formulation.slice import Slice, build_slice
 from ..model import DefbaModel
@@ -25,8 +25,10 @@ from .failure import Failure, error_for
 
 _PRECISION = 1e-10
 _MOST_STEPS = 100
-# Growth this much slower than the typical rate of a model counts as none.
-_TRIAL_RATES = (1e-1, 1e-3, 1e-6, 0.0)
+# Growth rates that differ by less than this share are not told apart.
+_DISTINCT = 1e-5
+# Shares of the typical rate of a model. Growth that is slower than the last counts as none.
+_TRIAL_RATES = (1e-1, 1e-3, 1e-6)
 
 
 def rba(
@@ -60,7 +62,7 @@ def rba(
     Raises
     ------
     InfeasibleError
-        If no composition can even persist.
+        If no composition can grow or even persist.
     UnboundedError
         If nothing limits growth.
     """
@@ -124,27 +126,18 @@ def fastest_growth(
 ) -> Growth:
     """Find the largest feasible growth rate, by Newton's method on warm LPs."""
     search = _Search(network, biomass, Solver(interface), deadline or Deadline())
-    for share in _TRIAL_RATES:
-        rate = share * search.unit
-        answer = search.solve(rate, quick=share == _TRIAL_RATES[0])
-        if answer.optimal:
-            break
-        # Only a proof that the slowest trial is infeasible allows the verdict of no growth.
-        if share == _TRIAL_RATES[-2] and answer.status != status.INFEASIBLE:
-            raise search.error(answer.status)
-    else:
-        raise search.error(answer.status)
+    rate, answer = search.any_growth()
     while rate > 0:
         rate, answer = search.climb(rate, answer)
-        # Newton's method cannot see a faster cell that shares no macromolecule with this one.
-        beyond = search.solve(rate * (1 + 1e-5), quick=True)
+        # Newton's method cannot see a faster cell beyond a gap, or of other macromolecules.
+        faster, beyond = search.growth_above(rate * (1 + _DISTINCT), quick=True)
         if not beyond.optimal:
             break
         # Rounding can feign that faster cell; the Newton step from there then leads back.
-        newton = search.solve(rate * (1 + 1e-5), search.amounts(beyond), quick=True)
+        newton = search.solve(faster, search.amounts(beyond), quick=True)
         if not newton.optimal or newton.objective < -_PRECISION * rate:
             break
-        rate, answer = rate * (1 + 1e-5), beyond
+        rate, answer = faster, beyond
     piece = search.piece
     fluxes = piece.columns.net @ answer.values[: len(piece.columns)]
     prices = capacity_prices(piece, answer.duals[: len(piece.flux_rows)])
@@ -179,10 +172,47 @@ class _Search:
         program = balanced_growth(self.piece, self._sizes, self._biomass, rate, towards, self.unit)
         if direction is None:
             program = program.with_fixed(np.array([-1]), 0.0)
-        answer = self._solver.solve(program, self._deadline, retry=not quick)
-        if answer.status in (status.TIME_LIMIT, status.UNBOUNDED):
+        answer = self._answer(program, quick)
+        if answer.status == status.UNBOUNDED:
             raise self.error(answer.status)
         return answer
+
+    def any_growth(self) -> tuple[float, Answer]:
+        """Return a feasible rate, which is 0 only if no other is."""
+        rates = [share * self.unit for share in _TRIAL_RATES]
+        for rate in rates:
+            if (answer := self.solve(rate, quick=rate == rates[0])).optimal:
+                return rate, answer
+        # Forced fluxes can rule out slow growth, so failed trials prove nothing.
+        rate, answer = self.growth_above(rates[-1])
+        if answer.status == status.INFEASIBLE:
+            rate, answer = 0.0, self.solve(0.0)
+        if answer.status == status.INFEASIBLE:
+            rate, answer = self.growth_above(0.0)
+        if not answer.optimal:
+            raise self.error(answer.status)
+        return rate, answer
+
+    def growth_above(self, least: float, *, quick: bool = False) -> tuple[float, Answer]:
+        """Return a feasible rate from ``least`` up, or prove by branch and bound that none is."""
+        spans = [(least, math.inf)]
+        for _ in range(_MOST_STEPS):
+            low, high = spans.pop()
+            relaxed = growth_between(self.piece, self._sizes, self._biomass, low, high, self.unit)
+            bound = self._answer(relaxed, quick)
+            if bound.optimal or bound.status == status.UNBOUNDED:
+                top = max(bound.objective, low) if bound.optimal else math.inf
+                middle = (low + top) / 2 if bound.optimal else 10 * (low or self.unit)
+                for rate in (top, middle)[not bound.optimal :]:
+                    if (answer := self.solve(rate, quick=True)).optimal:
+                        return rate, answer
+                if top - low > _PRECISION * low:
+                    spans += [(low, middle), (middle, top)]
+            elif bound.status != status.INFEASIBLE:
+                return low, bound
+            if not spans:
+                return least, Answer(status.INFEASIBLE)
+        return least, Answer(status.NUMERIC)
 
     def climb(self, rate: float, answer: Answer) -> tuple[float, Answer]:
         """From a feasible rate, reach one that cannot rise; bisect where Newton overshoots."""
@@ -214,6 +244,12 @@ class _Search:
         """Return the error for a status."""
         network = self.piece.network
         return error_for(Failure(word, network), f"Balanced growth of {network.labels.model_id!r}")
+
+    def _answer(self, program: LinearProgram, quick: bool) -> Answer:
+        answer = self._solver.solve(program, self._deadline, retry=not quick)
+        if answer.status == status.TIME_LIMIT:
+            raise self.error(answer.status)
+        return answer
 
     def _size_for(self, rate: float) -> None:
         self.unit = rate
