@@ -12,6 +12,15 @@ def self_maker(*, food=1e6, kcat=0.5, degradation=0.0, start=1.0):
     return model
 
 
+def replicator(degradation=0.0, **food):
+    """One enzyme that copies itself at the rate 0.5."""
+    model = cd.DefbaModel("replicator")
+    model.add_external("N", **(food or {"initial_amount": 1e6}))
+    model.add_macromolecule("E", weight=1, initial_amount=1, degradation=degradation)
+    model.add_reaction("grow", "2 N --> E", enzyme="E", kcat=0.5, genes="g")
+    return model
+
+
 def producer(**options):
     """The self-maker, whose enzyme can also turn N into the product P, three times as fast."""
     model = self_maker(**options)

@@ -24,12 +24,14 @@ class Scenarios:
     """Factors and weights (which sum to 1) of each scenario, and how they were chosen.
 
     A sample is ``pairs`` corners, their opposites in the same order, and the slowest corner.
+    It is ``tied`` if it has so many values that some must rise and fall together throughout.
     """
 
     factors: Sequence[Factors] = ({},)
     weights: Floats = field(default_factory=lambda: np.ones(1))
     selection: str = "nominal"
     pairs: int = 0
+    tied: bool = False
 
     def __len__(self) -> int:
         return len(self.factors)
@@ -48,8 +50,12 @@ class Scenarios:
 
     def sampling_error(self, values: Floats) -> float:
         """Return the relative standard error of the mean of one value for each scenario."""
-        means = values[: 2 * self.pairs].reshape(2, self.pairs).mean(axis=0)
+        values = values[: 2 * self.pairs]
+        means = values.reshape(2, self.pairs).mean(axis=0)
         error = means.std(ddof=1) / np.sqrt(self.pairs)
+        if self.tied:
+            # The joint effect of tied values shifts every pair alike, and shows only within them.
+            error = max(error, values.std(ddof=1) / np.sqrt(len(values)))
         return float(error / abs(means.mean())) if error else 0.0
 
 
@@ -69,13 +75,16 @@ def corners(ranges: Ranges, weights: Sequence[float] | None, most: int, seed: in
         )
     # With its opposite beside each corner, every value is low in exactly half of the sample.
     pairs = most // 2
-    drawn = _spread_corners(pairs, len(ranges), np.random.default_rng(seed))
+    random = np.random.default_rng(seed)
+    drawn = _spread_corners(pairs, len(ranges), random)
+    _untie(drawn, [index for index, values in enumerate(ends) if len(values) == 2], random)
     slowest = [[int(parameter.more_hurts) for parameter in ranges]]
     factors = [
         {parameter: ranges[parameter][end] for parameter, end in zip(ranges, row, strict=True)}
         for row in np.vstack([drawn, 1 - drawn, slowest])
     ]
-    return Scenarios(factors, np.append(np.full(2 * pairs, 0.5 / pairs), 0.0), "sample", pairs)
+    shares = np.append(np.full(2 * pairs, 0.5 / pairs), 0.0)
+    return Scenarios(factors, shares, "sample", pairs, tied=varying > 2 ** (pairs - 1))
 
 
 def listed(
@@ -129,6 +138,17 @@ def _spread_corners(count: int, values: int, rng: np.random.Generator) -> Ints:
         for _ in range(0, values, size)
     ]
     return (np.hstack(blocks)[:, :values] * rng.choice([-1, 1], values) + 1) // 2
+
+
+def _untie(corners: Ints, values: Sequence[int], rng: np.random.Generator) -> None:
+    """Redraw each value that copies or mirrors an earlier one, while unused patterns are left."""
+    count, used = len(corners), set[bytes]()
+    for value in values:
+        if len(used) == 2 ** (count - 1):
+            used.clear()
+        while (pattern := (corners[:, value] ^ corners[0, value]).tobytes()) in used:
+            corners[:, value] = rng.integers(2, size=count)
+        used.add(pattern)
 
 
 def _check_count(count: int) -> None:

@@ -119,6 +119,13 @@ class Window:
             path.append(parent)
         return path[::-1]
 
+    def peers(self, node: int) -> range:
+        """Return a node and those that share its decisions, which come right after it."""
+        last = node + 1
+        while last < len(self.nodes) and self.nodes[last].leader == node:
+            last += 1
+        return range(node, last)
+
     def flux_columns(self, node: int) -> Ints:
         """Return the positions of a node's flux variables, stages by columns."""
         return self._grid(self.point_size + node * self.node_width, self.flux_size)

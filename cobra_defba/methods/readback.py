@@ -63,7 +63,12 @@ def read_step(setup: Setup, plan: Plan, index: int, time: float, end_time: float
     busy = np.bincount(nominal.enzyme[catalysed], load, len(nominal.weight))
     present = scheme.b @ scheme.stage_states @ points
     weights = scheme.quadrature * np.exp(-setup.discount * (time + node.step * scheme.point_times))
-    duals = answer.duals[window.flux_rows(index)].sum(axis=0)
+    # One more unit is there in every scenario, so its worth is the sum over their nodes.
+    peers, duals = window.peers(index), answer.duals
+    rents = (
+        capacity_prices(window.nodes[peer].piece, duals[window.flux_rows(peer)].sum(axis=0))
+        for peer in peers
+    )
     return KeptStep(
         time=time,
         end_time=end_time,
@@ -74,11 +79,11 @@ def read_step(setup: Setup, plan: Plan, index: int, time: float, end_time: float
             (network.change @ fluxes)[network.is_external], network.unlimited_change @ fluxes
         ),
         saturation=np.divide(busy, present, out=np.full(len(busy), np.nan), where=present > 0),
-        shadow_prices=answer.duals[window.dynamics_rows(index)].sum(axis=0),
-        capacity_prices=capacity_prices(piece, duals) / node.step,
+        shadow_prices=np.vstack([duals[window.dynamics_rows(peer)] for peer in peers]).sum(axis=0),
+        capacity_prices=np.sum(list(rents), axis=0) / node.step,
         dilution=network.dilution,
         integral=node.step * float(weights @ points @ network.objective_weight),
-        residual=answer.residuals[window.row_starts[index] : window.row_starts[index + 1]].max(),
+        residual=answer.residuals[window.row_starts[index] : window.row_starts[peers.stop]].max(),
         seeded=np.flatnonzero(plan.hold.seeded & (index == 0)),
         lacking=np.flatnonzero(plan.hold.lacking[index]),
     )

@@ -44,6 +44,21 @@ def test_up_to_half_as_many_values_as_corners_are_uncorrelated(seed):
     assert sample.T @ sample == approx(16 * np.eye(8))
 
 
+@pytest.mark.parametrize(("values", "most"), [(10, 16), (128, 16), (5, 12), (31, 20)])
+def test_no_two_values_rise_and_fall_together_if_that_can_be_avoided(values, most):
+    for seed in range(20):
+        sample = signs(corners(box(values), None, most, seed))[:-1]
+        assert np.abs(np.triu(sample.T @ sample, 1)).max() < most
+
+
+def test_values_that_must_be_tied_still_show_in_the_sampling_error():
+    scenarios = corners(box(300), None, 16, 0)
+    sample = signs(scenarios)
+    first, second = np.argwhere(np.triu(sample[:-1].T @ sample[:-1], 1) == 16)[0]
+    # The lesser of two values has the mean 1.5 over all corners, and 2 over this sample.
+    assert scenarios.sampling_error(2.0 + sample[:, [first, second]].min(axis=1)) > 0.25 / 2
+
+
 def test_the_sampling_error_is_that_of_the_mean_of_opposite_pairs():
     values = np.array([1, 5, 3, 3, -99.0])
     assert corners(box(3), None, 4, 0).sampling_error(values) == approx(1 / 3)

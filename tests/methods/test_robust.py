@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from optlang.glpk_interface import Constraint, Model, Objective, Variable
 from pytest import approx
-from small_models import midpoint_factor, producer, self_maker
+from small_models import midpoint_factor, producer, replicator, self_maker
 
 import cobra_defba as cd
 
@@ -167,6 +167,26 @@ class TestKinds:
         assert solution.amounts.loc[2, "E"] == approx(0.1 * midpoint_factor(rate, 0.5) ** 4)
 
 
+@pytest.mark.parametrize("name", ["feed:N", "degradation:E"])
+def test_a_narrow_range_leaves_the_prices_as_they_are(name):
+    model, options = replicator(0.1), {"end_time": 0.5, "step": 0.5, "horizon": 2}
+    robust = cd.rdefba(model, **options, uncertainty={name: (0.99, 1.01)})
+    nominal = cd.sdefba(model, **options)
+    assert robust.shadow_prices["E"].iloc[0] == approx(nominal.shadow_prices["E"].iloc[0], rel=0.03)
+
+
+@pytest.mark.parametrize("options", [{}, {"robust_horizon": 2}, {"scheme": "radau2"}])
+@pytest.mark.parametrize("name", ["supply:N", "degradation:E", "stoichiometry:grow:E"])
+def test_both_kinds_of_price_count_every_scenario(name, options):
+    model, options = replicator(0.1), options | {"end_time": 0.5, "step": 0.5, "horizon": 2}
+    robust = cd.rdefba(model, **options, uncertainty={name: (0.999, 1.001)})
+    nominal = cd.sdefba(
+        model, **{key: value for key, value in options.items() if key != "robust_horizon"}
+    )
+    for table in ("shadow_prices", "capacity_prices"):
+        assert getattr(robust, table)["E"][0] == approx(getattr(nominal, table)["E"][0], rel=0.01)
+
+
 class TestSampling:
     @staticmethod
     def many_ways(count):
@@ -193,6 +213,21 @@ class TestSampling:
 
         assert error(seed=1) == error(seed=1) != error(seed=2)
         assert 0 < error(max_scenarios=128) < error(max_scenarios=16) < 0.05
+
+    def test_a_sample_that_errs_does_not_claim_to_be_exact(self):
+        # Only r1 and r2 matter, and with this seed they draw the same Hadamard column.
+        model = cd.DefbaModel("chain")
+        model.add_external("N", initial_amount=1e6)
+        for name in "AB":
+            model.add_macromolecule(name, weight=1, initial_amount=1)
+        model.add_reaction("r1", "N --> x", enzyme="A", kcat=1)
+        model.add_reaction("r2", "x --> y", enzyme="B", kcat=1)
+        model.add_reaction("mA", "y --> A")
+        model.add_reaction("mB", "y --> B")
+        idle = [model.add_reaction(f"idle{i}", "N -->", enzyme="A", kcat=1).id for i in range(8)]
+        ranges = {"r1": (0.3, 2), **dict.fromkeys(idle, (0.5, 2)), "r2": (0.3, 2)}
+        run = cd.rdefba(model, end_time=0.25, step=0.25, horizon=4, seed=42, uncertainty=ranges)
+        assert run.robustness["sampling_error"] > 0.01
 
     def test_the_worst_case_needs_no_sample(self):
         solution = cd.rdefba(
