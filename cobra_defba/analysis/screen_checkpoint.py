@@ -22,7 +22,7 @@ from .screen_member import Outcome
 
 FORMAT, VERSION = "cobra_defba screen", 1
 # Checkpoints from before these settings lack them, and still resume.
-_LATER_FIELDS = ("basal_share", "respiration")
+_LATER_FIELDS = ("basal_share", "respiration", "deleted")
 _WAY_OUT = "Give another checkpoint path, or delete the file to start afresh."
 
 
@@ -58,7 +58,8 @@ class Checkpoint:
             "version": VERSION,
             "cobra_defba": __version__,
             "model": fingerprint(network),
-            "survival": digest([getattr(network, name) for name in _LATER_FIELDS]),
+            "survival": digest([network.basal_share, network.respiration]),
+            "deleted": digest(np.flatnonzero(network.deleted).tolist()),
             "settings": json.loads(json.dumps(settings, default=str)),
         }
         if self.path.exists() and (content := read_bytes(self.path)):
@@ -107,8 +108,8 @@ class Checkpoint:
                 f"{self.path}: the checkpoint has format version {found.get('version')!r}, and "
                 f"this cobra_defba reads version {VERSION}. Upgrade it, or give another path."
             )
-        survival = found.get("survival", header["survival"])
-        if found.get("model") != header["model"] or survival != header["survival"]:
+        later = (found.get(name, header[name]) != header[name] for name in ("survival", "deleted"))
+        if found.get("model") != header["model"] or any(later):
             raise InputError(f"{self.path}: the checkpoint is of a different model. {_WAY_OUT}")
         changes = [
             f"{name} was {old.get(name)!r:.60} and is {new.get(name)!r:.60}"

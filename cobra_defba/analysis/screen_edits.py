@@ -10,7 +10,7 @@ import cobra
 
 from .. import _checks
 from ..errors import InputError
-from ..formulation.events import Dilution, Event, Feed
+from ..formulation.events import BoundChange, Dilution, Event, Feed
 from ..formulation.network import Network
 from ..formulation.uncertainty import Factors
 from ..model import DefbaModel
@@ -81,8 +81,8 @@ def apply_edits(model: DefbaModel, edits: Iterable[Edit]) -> None:
                 _set_on_reaction(model, what, reaction, value)
 
 
-def edited_events(events: Iterable[Event] | Event, edits: Iterable[Edit]) -> list[Event]:
-    """Return the events with their feeds scaled too, as ``rdefba`` scales the whole inflow."""
+def edited_events(events: Iterable[Event] | Event, edits: list[Edit]) -> list[Event]:
+    """Return a member's events, which scale their feeds too and leave its knock-outs closed."""
     factors = {owner: factor for what, owner, factor in edits if what == "scale inflow"}
 
     def scaled(event: Event) -> Event:
@@ -93,7 +93,11 @@ def edited_events(events: Iterable[Event] | Event, edits: Iterable[Edit]) -> lis
             return replace(event, medium=medium)
         return event
 
-    return [scaled(event) for event in (events if isinstance(events, Iterable) else [events])]
+    own = [scaled(event) for event in (events if isinstance(events, Iterable) else [events])]
+    # Of overlapping changes the last holds.
+    starts = [event.start for event in own if isinstance(event, BoundChange)]
+    lost = [owner for what, owner, _ in edits if what == "knock_out" and starts]
+    return own + [BoundChange(name, bounds=(0, 0), start=min(starts)) for name in lost]
 
 
 def start_edits(amounts: Mapping[str, float | None], biomass: float) -> list[Edit]:

@@ -97,8 +97,8 @@ class Environment:
                 changed = proportional if event.proportional else bounds
                 changed[:, reactions] = np.array(event.bounds)[:, np.newaxis]
                 touched[reactions] = True
-        # As in a knock-out, a closed reaction owes nothing.
-        closed = touched & ~(bounds.any(axis=0) & proportional.any(axis=0))
+        # As in a knock-out, a closed reaction owes nothing. No bounds bring a lost gene back.
+        closed = touched & (base.deleted | ~(bounds.any(axis=0) & proportional.any(axis=0)))
         maintenance[closed] = proportional[:, closed] = bounds[:, closed] = 0
         return replace(
             base,

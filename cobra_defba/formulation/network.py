@@ -121,6 +121,8 @@ class Network:
         The state that catalyses each reaction, or -1.
     kcat, kcat_range, bounds, proportional_bounds : ndarray, 2 by reactions
         Forward and backward, or low and high. A certain kcat has a range of NaN.
+    deleted : ndarray of bool
+        The reactions that are closed for the loss of a gene.
     added, added_bounds
         The user's constraints, on all forward and then all backward fluxes.
     initial : ndarray
@@ -140,6 +142,7 @@ class Network:
     bounds: Floats
     proportional_bounds: Floats
     maintenance: Floats
+    deleted: Mask
     added: sparse.csr_array
     added_bounds: Floats
     is_external: Mask
@@ -223,6 +226,7 @@ def freeze(model: DefbaModel) -> Network:
         bounds=pairs([_checks.interval(r.bounds, f"The bounds of {r.id!r}") for r in reactions]),
         proportional_bounds=pairs([t.proportional_bounds for t in traits]),
         maintenance=np.array([t.maintenance for t in traits], dtype=float),
+        deleted=np.array([r.bounds == (0, 0) and not r.functional for r in reactions], dtype=bool),
         added=_added_rows(additions.constraints, reactions, len(model.reactions)),
         added_bounds=pairs([c.bounds for c in additions.constraints]),
         is_external=per_state(1, 0) > 0,

@@ -7,7 +7,7 @@ import cobra
 import numpy as np
 import pandas as pd
 import pytest
-from small_models import midpoint_factor, producer, self_maker
+from small_models import midpoint_factor, producer, replicator, self_maker
 
 import cobra_defba as cd
 from cobra_defba.analysis import screen_worker
@@ -241,3 +241,27 @@ def test_a_sweep_of_the_inoculum_scales_any_start(start):
     table = cd.sweep(self_maker(), values={"initial_biomass": [2, 6]}, **run).table
     growth = midpoint_factor(0.5, 0.5) ** 2
     assert list(table["final_biomass"]) == pytest.approx([2 * growth, 6 * growth])
+
+
+def test_an_event_does_not_undo_a_gene_knock_out_in_a_screen():
+    events = [cd.BoundChange("grow", bounds=(0, 100))]
+    table = cd.knockouts(replicator(), end_time=2, step=0.5, events=events).table
+    assert table["final_biomass"][1] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("foreseen", [False, True])
+def test_an_event_that_induces_a_reaction_does_so_in_the_wild_type_only(foreseen):
+    model = self_maker()
+    model.reactions.grow.knock_out()
+    induced = cd.BoundChange("grow", bounds=(0, 100), start=1, foreseen=foreseen)
+    table = cd.knockouts(model, method="sdefba", horizon=1, events=induced, **RUN).table
+    assert table["final_biomass"].tolist() == pytest.approx([midpoint_factor(0.5, 0.5) ** 2, 1])
+
+
+def test_a_checkpoint_tells_a_lost_gene_from_a_closed_reaction(tmp_path):
+    model, options = replicator(), {"checkpoint": tmp_path / "screen.jsonl", **RUN}
+    model.reactions.grow.knock_out()
+    cd.knockouts(model, **options)
+    model.genes.g.knock_out()
+    with pytest.raises(cd.InputError, match="different model"):
+        cd.knockouts(model, **options)

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 from pytest import approx
-from small_models import midpoint_factor, producer, self_maker
+from small_models import midpoint_factor, producer, replicator, self_maker
 
 import cobra_defba as cd
 
@@ -134,6 +134,12 @@ class TestBoundChanges:
         model.reactions.grow.knock_out()
         opened = cd.BoundChange("grow", bounds=(0, 0.1), start=2)
         assert self.flux(run, model, opened) == approx([0, 0, 0.1])
+
+    @pytest.mark.parametrize("bounds", [(0, 0.1), (0.05, 0.1)])
+    def test_a_reaction_that_has_lost_its_gene_stays_closed(self, run, bounds):
+        model = replicator()
+        model.genes.g.knock_out()
+        assert self.flux(run, model, cd.BoundChange("grow", bounds=bounds, start=1)) == [0, 0, 0]
 
     def test_a_bound_per_biomass(self, run):
         slow = cd.BoundChange("grow", bounds=(0, 0.2), proportional=True)
