@@ -18,6 +18,9 @@ _GROWING = ("exponential", "linear", "slowing")
 _FEWEST_STEPS = 3
 _LAG_SHARE = 0.5
 _DISTINCT_RATES = 1.1
+# Production is level while its largest value is within this factor of its least.
+_LEVEL = 1.25
+_LEAST_ORDER = 0.02
 _LEAST_CHANGE_IN_A_RUN = 1e-6
 
 
@@ -41,7 +44,8 @@ def growth_phases(solution: Solution, *, threshold: float = 0.02) -> pd.DataFram
     pandas.DataFrame
         A row for each phase: ``phase``, ``start``, ``end``, the mean ``growth_rate`` (1/time),
         ``start_biomass`` and ``end_biomass``. An exponential phase is cut in two where a
-        nutrient runs out or an event happens, if that changes its rate by a tenth.
+        nutrient runs out or an event happens, if that changes its rate by a tenth, and a linear
+        one where the mass made per time has changed by a quarter.
     """
     grid, threshold = grid_of(solution), _checks.fraction(threshold, "threshold")
     biomass, rates = solution.biomass.to_numpy(), solution.growth_rate.fillna(0.0).to_numpy()
@@ -58,8 +62,10 @@ def growth_phases(solution: Solution, *, threshold: float = 0.02) -> pd.DataFram
     ).tolist()
     events = _steps_at(grid, _event_times(solution))
     _absorb_transitions(labels)
+    _mark_gradual_slowing(labels, production, orders)
     _mark_lags(labels, rates, events)
     _absorb_transitions(labels)
+    new_levels = _split_levels(labels, production)
 
     def mean_rate(first: int, last: int) -> float:
         return float(np.average(rates[first:last], weights=np.diff(grid)[first:last]))
@@ -67,7 +73,7 @@ def growth_phases(solution: Solution, *, threshold: float = 0.02) -> pd.DataFram
     changes = sorted({*events, *_steps_at(grid, depletion_times(solution)["time"].tolist())})
     rows = []
     for label, first, last in _runs(labels):
-        edges = [first]
+        edges = [first, *(step for step in new_levels if first < step < last and label == "linear")]
         inside = [c for c in changes if first < c < last and label == "exponential"]
         for cut, following in pairwise([*inside, last]):
             slow, fast = sorted([mean_rate(edges[-1], cut), mean_rate(cut, following)])
@@ -123,6 +129,38 @@ def _absorb_transitions(labels: list[str]) -> None:
             return
         length, _, first, last, other = min(options)
         labels[first:last] = [other] * length
+
+
+def _level_stretches(production: Floats, first: int, last: int) -> list[tuple[int, int]]:
+    """Cut a run wherever production leaves its level. The steps at its ends may hold a switch."""
+    edges, low, high = [first], np.inf, 0.0
+    for step in range(first + 1, last - 1):
+        low, high = min(low, production[step]), max(high, production[step])
+        if high > _LEVEL * low:
+            edges.append(step)
+            low = high = production[step]
+    return list(pairwise([*edges, last]))
+
+
+def _mark_gradual_slowing(labels: list[str], production: Floats, orders: Floats) -> None:
+    """Find the falls that are slight in each step, but add up."""
+    for label, first, last in _runs(labels):
+        if label == "linear" and len(_level_stretches(production, first, last)) > 1:
+            falls = orders[first:last] < -_LEAST_ORDER
+            labels[first:last] = np.where(falls, "slowing", label).tolist()
+
+
+def _split_levels(labels: list[str], production: Floats) -> list[int]:
+    """Return the steps at which linear growth takes a new level; relabel the brief ones between."""
+    starts = []
+    for label, first, last in _runs(labels):
+        stretches = _level_stretches(production, first, last) if label == "linear" else []
+        for begin, end in stretches if len(stretches) > 1 else []:
+            starts.append(begin)
+            if end - begin < _FEWEST_STEPS:
+                falls = production[min(end, last - 1)] < production[max(begin - 1, first)]
+                labels[begin:end] = ["slowing" if falls else "exponential"] * (end - begin)
+    return starts
 
 
 def _mark_lags(labels: list[str], rates: Floats, events: list[int]) -> None:

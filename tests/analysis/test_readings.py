@@ -69,6 +69,36 @@ def test_a_chemostat_is_exponential_and_its_yield_counts_what_is_washed_out():
     assert cd.yields(solution).loc["N", "biomass_yield"] == pytest.approx(0.5)
 
 
+def test_slowing_growth_is_not_called_linear():
+    model = cd.load_example("core_carbon")
+    model.initial_amounts["Carb1"], model.initial_amounts["Carb2"] = 4, 10
+    ranges = {"v_C1": (0.5, 2), "make_R": (0.8, 1.2)}
+    events = [cd.Feed("Carb1", rate=0.2, start=30)]
+    run = cd.rdefba(model, end_time=60, step=2, horizon=20, uncertainty=ranges, events=events)
+    made = run.biomass.diff().shift(-1).dropna()
+    phases = cd.growth_phases(run)
+    assert phases["phase"].iloc[0] == "exponential"
+    for phase in phases.query("phase == 'linear'").itertuples():
+        within = made[(made.index >= phase.start) & (made.index < phase.end)]
+        assert np.ptp(within) < 0.3 * within.max()
+
+
+@pytest.mark.parametrize(
+    ("feeds", "phases", "ends"),
+    [
+        ([0.4] * 10 + [0.1] * 10, ["linear", "linear"], [10, 20]),
+        ([0.1] * 10 + [0.4] * 10, ["linear", "linear"], [10, 20]),
+        ([0.4] * 9 + [0.2] * 2 + [0.1] * 9, ["linear", "slowing", "linear"], [9, 11, 20]),
+        ([0.8 * (1 + step) ** -0.25 for step in range(20)], ["slowing"], [20]),
+        ([0.4 - 0.002 * step for step in range(20)], ["linear"], [20]),
+    ],
+)
+def test_growth_on_a_feed_is_linear_only_while_the_feed_is_level(feeds, phases, ends):
+    events = [cd.Feed("N", rate=rate, start=time, end=time + 1) for time, rate in enumerate(feeds)]
+    model = self_maker(food=0, kcat=1.9, start=0.3)
+    assert phases_of(cd.defba(model, end_time=20, step=1, events=events)) == (phases, ends)
+
+
 def test_a_refilled_nutrient_runs_out_twice():
     events = [cd.Bolus("N", amount=1, time=3)]
     solution = cd.defba(self_maker(food=1), end_time=5, step=1, scheme="euler", events=events)
