@@ -25,8 +25,7 @@ _END_HEADERS = ("end_time", "end", "stop")
 _SPECIES_HEADERS = ("species", "species_id", "metabolite", "external", "substrate")
 _RATE_HEADER = re.compile(r"(?:feed_rate|rate|feed)(?:_(.+_per_.+))?")
 _NOTE_HEADERS = ("note", "notes", "comment", "comments", "remark", "remarks")
-# A bracket holds a unit if it follows a space or holds a slash or a space, unlike glc[e].
-_WITH_UNIT = re.compile(r"(.*?)(?: |(?=.[^(\[]*[/ ]))[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_LAST_BRACKET = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 _RATE_UNIT = re.compile(r"(.*?) ?(?:(?:/| per ) ?([a-z]+)|[ *·]([a-z]+)\^?-1)")
 
 
@@ -84,10 +83,11 @@ def _pieces(table: Table, changes: dict[float, _Change]) -> Iterator[tuple[Any, 
 
 def _stated_unit(header: Any, names: tuple[str, ...]) -> str | None:
     """Return the unit, if any, in the header of a column of times; None for another column."""
+    words = key(header)
     for name in names:
-        if match := re.fullmatch(rf"{name}(?:_(.*))?", key(header)):
+        if match := re.fullmatch(rf"{name}(?:_(.*))?", words):
             unit = match[1] or ""
-            if not unit or time_unit(unit) or (name != "t" and _WITH_UNIT.fullmatch(str(header))):
+            if not unit or time_unit(unit) or (name != "t" and _split_unit(str(header))[1]):
                 return unit
     return None
 
@@ -101,8 +101,11 @@ def _is_header(cells: list[Any]) -> bool:
 
 
 def _split_unit(header: str) -> tuple[str, str]:
-    match = _WITH_UNIT.fullmatch(header)
-    return (match[1].strip(), match[2]) if match else (header, "")
+    match = _LAST_BRACKET.fullmatch(header)
+    # A bracket holds a unit if it follows a space or holds a slash or a space, unlike glc[e].
+    if match and (match[1].endswith(" ") or re.search("[/ ]", match[2])):
+        return match[1].strip(), match[2]
+    return header, ""
 
 
 class _Reader:
@@ -119,11 +122,11 @@ class _Reader:
         table.learn_decimal_mark([self.time, self.end, *self.rates])
 
     def _time_column(self, names: tuple[str, ...], what: str) -> int | None:
-        table = self.table
+        table, keys = self.table, self.table.keys
         units = [_stated_unit(cell, names) for cell in table.header.cells]
         found = [i for i, unit in enumerate(units) if unit is not None]
         # T may be a species, where another column is plainly the time.
-        column = table.only([i for i in found if table.keys[i] != "t"] or found, what)
+        column = table.only([i for i in found if keys[i] != "t"] or found, what)
         if column is not None and (unit := units[column]):
             self._note_time_unit(table.header, unit)
         return column
@@ -198,23 +201,26 @@ class _Reader:
         """Yield each rate in the table, with its species and times."""
         table = self.table
         for row in table.rows:
+            period = None
             for column, header in self.rates.items():
                 species = header or table.text(row, self.species)
                 what = f"the feed rate of {shown(species)}"
                 if (rate := table.number(row, column, what)) is None:
                     continue
-                start = self._time(row, self.time, "the time")
-                if start is None or not species:
-                    missing = "time" if species else "species"
-                    raise table.error(row, f"there is a rate but no {missing}. Fill it in.")
-                self._note_rate_unit(row, table.text(row, self.unit))
-                yield _Change(
-                    species,
-                    non_negative(start, f"{table.where(row)}: the time"),
-                    non_negative(rate, f"{table.where(row)}: {what}"),
-                    self._time(row, self.end, "the end"),
-                    row,
-                )
+                if not species:
+                    raise table.error(row, "there is a rate but no species. Fill it in.")
+                start, end = period = period or self._period(row)
+                rate = non_negative(rate, f"{table.where(row)}: {what}")
+                yield _Change(species, start, rate, end, row)
+
+    def _period(self, row: Row) -> tuple[float, float | None]:
+        """Read what the rates of a row have in common."""
+        table = self.table
+        if (start := self._time(row, self.time, "the time")) is None:
+            raise table.error(row, "there is a rate but no time. Fill it in.")
+        self._note_rate_unit(row, table.text(row, self.unit))
+        start = non_negative(start, f"{table.where(row)}: the time")
+        return start, self._time(row, self.end, "the end")
 
     def _time(self, row: Row, column: int | None, what: str) -> float | None:
         cell = "" if column is None else row.cells[column]

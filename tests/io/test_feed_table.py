@@ -88,3 +88,15 @@ def test_stated_units_are_passed_on_and_not_converted(read, text, units):
 def test_each_fault_has_its_message(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_the_widest_table_is_read_whole(read):
+    names = [f"s{index}" for index in range(2**14 - 1)]
+    table = read(f"time,{','.join(names)}\n2{',1' * len(names)}\n")
+    assert table["species"].tolist() == names
+    assert table[["start", "rate"]].drop_duplicates().to_numpy().tolist() == [[2, 1]]
+
+
+def test_the_widest_table_of_times_is_refused(read):
+    with pytest.raises(InputError, match="several columns give the time"):
+        read("time" + ",time" * (2**14 - 1) + "\n0,1\n")
