@@ -57,10 +57,6 @@ class Highs:
         self._highs = highspy.Highs()
         for name, value in (_OPTIONS | options).items():
             self._highs.setOptionValue(name, value)
-        # The first run fixes the size of HiGHS's thread pool, and optlang aborts unless it is 1.
-        self._highs.setOptionValue("threads", 1)
-        self._highs.run()
-        self._highs.setOptionValue("threads", 0)
         self._loaded: LinearProgram | None = None
         self._centre: highspy.HighsSolution | None = None
         self._warm = self._at_optimum = False
@@ -149,8 +145,19 @@ class Highs:
         if highs.getNumRow() >= _INTERRUPTIBLE_FROM:
             self._run_interruptibly()
         else:
-            highs.run()
+            self._run_in_this_thread()
         return _STATUS_WORDS.get(highs.getModelStatus(), status.NUMERIC)
+
+    def _run_in_this_thread(self) -> None:
+        """Run with no helpers, unless the caller has given this thread's scheduler some.
+
+        A thread's first run fixes their number. optlang aborts if there are any, and on Windows
+        a thread that ends can deadlock on them.
+        """
+        for threads in (1, 0):
+            self._highs.setOptionValue("threads", threads)
+            if self._highs.run() != highspy.HighsStatus.kError:
+                return
 
     def _load(self, program: LinearProgram) -> bool:
         highs, matrix = self._highs, program.matrix
@@ -216,7 +223,7 @@ class Highs:
         highs.cbIpmInterrupt.subscribe(check)
         try:
             with ThreadPoolExecutor(1) as thread:
-                running = thread.submit(highs.run)
+                running = thread.submit(self._run_in_this_thread)
                 try:
                     while not wait([running], 0.2).done:
                         pass

@@ -184,7 +184,7 @@ def test_no_method_changes_its_model(enzymatic_growth, tmp_path):
 
 
 def test_cobrapy_can_still_use_highs_after_a_run():
-    # HiGHS keeps one thread pool for the process, so this needs a fresh one.
+    # A thread's first run fixes its HiGHS scheduler, so this needs a fresh one.
     script = (
         "import cobra_defba as cd\n"
         "model = cd.load_example('enzymatic_growth')\n"
