@@ -36,6 +36,9 @@ def with_job(executor: Any, token: str, pickled: bytes) -> Iterator[Executor]:
     if client is None:
         yield executor
         return
+    if client.asynchronous:
+        # Waiting for a member would block the very loop that has to fetch it.
+        raise InputError("The Dask client is asynchronous; connect one with asynchronous=False.")
     name = f"cobra-defba-{token}"
     try:
         _register(client, _JobPlugin(token, pickled), name)

@@ -1,5 +1,6 @@
 """Screens in other processes. Each one that starts must import the package, so these are slow."""
 
+import asyncio
 import multiprocessing
 import subprocess
 import sys
@@ -151,3 +152,18 @@ def test_work_that_a_closed_client_never_returns_becomes_rows(enzymatic_growth):
     with pytest.warns(cd.DefbaWarning, match="were lost with their workers"):
         screen = cd.monte_carlo(enzymatic_growth, samples=2, step=1, executor=Deaf())
     assert list(screen.table["status"]) == ["crashed", "crashed"]
+
+
+def test_an_asynchronous_client_is_refused(enzymatic_growth):
+    distributed = pytest.importorskip("distributed")
+
+    async def screen():
+        options = {"host": "127.0.0.1", "port": 0, "dashboard_address": "127.0.0.1:0"}
+        async with (
+            distributed.Scheduler(**options) as scheduler,
+            distributed.Client(scheduler.address, asynchronous=True) as client,
+        ):
+            cd.knockouts(enzymatic_growth, executor=client)
+
+    with pytest.raises(cd.InputError, match="asynchronous=False"):
+        asyncio.run(screen())
