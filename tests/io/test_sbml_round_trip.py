@@ -266,3 +266,10 @@ def models(draw):
 @given(model=models())
 def test_random_models_survive(model, tmp_path_factory):
     round_trip(model, tmp_path_factory.getbasetemp() / "random.xml")
+
+
+def test_an_amount_that_underflows_is_zero_and_not_missing(enzymatic_growth, tmp_path):
+    enzymatic_growth.initial_amounts["M"] = 123.5
+    cd.write_sbml_model(enzymatic_growth, path := tmp_path / "model.xml")
+    path.write_text(path.read_text(encoding="utf-8").replace("123.5", "1e-400"), encoding="utf-8")
+    assert cd.read_sbml_model(path).initial_amounts["M"] == 0

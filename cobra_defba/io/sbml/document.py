@@ -257,7 +257,8 @@ def _checked_number(text: str, what: str) -> str:
         raise InputError(f"{what} is {text[:60]}, beyond the range of a double.")
     if math.isnan(value):
         return "NaN"
-    return format_number(value) if math.isinf(value) else text
+    # libsbml takes a number that underflows to zero for a missing one.
+    return format_number(value) if math.isinf(value) or value == 0 else text
 
 
 def _is_ram(tag: str) -> bool:
