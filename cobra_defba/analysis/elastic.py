@@ -87,6 +87,7 @@ def window_conflict(
             )
         rows.append(known[piece][0].assign(node=index))
         columns.append(known[piece][1].assign(node=index))
+    rows += [_plain("capacity", joint.enzymes).assign(node=joint.node) for joint in window.joints]
     given = _plain("given", np.arange(window.point_size)).assign(node=0, direction=0)
     elastic = _Elastic(program, nodes, pd.concat(rows), pd.concat([given, *columns]), deadline)
     return elastic.conflict(quotas)

@@ -32,8 +32,8 @@ def check_kcats(
 ) -> pd.DataFrame:
     """List the enzyme capacities that a solution's fluxes break under other kcats.
 
-    Nothing is solved. For the midpoint and Euler schemes the check is exact. For the Radau
-    schemes it holds for the means over each step, and can miss a break in a single stage.
+    Nothing is solved. For the midpoint and Euler schemes the check is exact. For the others it
+    holds for the means over each step, and can miss a break in a single stage or grid point.
 
     Parameters
     ----------

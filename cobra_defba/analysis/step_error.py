@@ -21,7 +21,7 @@ from ..solution import Solution
 from .reading import grid_of
 
 _METHODS: dict[str, Callable[..., Solution]] = {"defba": defba, "sdefba": sdefba, "rdefba": rdefba}
-_ORDERS = {"euler": 1, "midpoint": 2, "radau2": 3, "radau3": 5}
+_ORDERS = {"euler": 1, "midpoint": 2, "damped": 2, "radau2": 3, "radau3": 5}
 _FACTORS = {"half": 0.5, "double": 2.0}
 
 

@@ -96,7 +96,7 @@ def step_against_growth(rate: float, step: float, scheme: Scheme) -> Iterator[Fi
         return
     error = _growth_error(scheme, trials[-1])
     fault = f"{'over' if error > 0 else 'under'}states growth by {abs(error):.0%} in each step"
-    if not -1 < error < 10 or (error < 0 and scheme.name != "euler"):
+    if not -1 < error < 10 or (error < 0 and scheme.name not in ("euler", "damped")):
         fault = "no longer follows growth at all"
     yield Finding(
         "step_too_long",
@@ -109,6 +109,9 @@ def step_against_growth(rate: float, step: float, scheme: Scheme) -> Iterator[Fi
 
 def _growth_error(scheme: Scheme, growth: float) -> float:
     """Return the relative error of one step of dx/dt = x, of length ``growth``."""
+    if scheme.damped and growth < 2:
+        # The joints bind, which makes it the leapfrog rule.
+        return math.exp(math.asinh(growth) - growth) - 1
     system = scheme.slopes - growth * scheme.stage_states
     try:
         factor = np.linalg.solve(system[:, 1:], -system[:, 0])[-1]

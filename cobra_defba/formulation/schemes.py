@@ -17,11 +17,13 @@ class Scheme:
 
     The points are the start, every stage but the last, and the end. They determine the
     slopes and the stage states, so the LP needs no variables for either.
+    A ``damped`` scheme also holds each capacity where two steps meet; see ``Window.joints``.
     """
 
     name: str
     a: Floats
     b: Floats
+    damped: bool = False
 
     @property
     def stages(self) -> int:
@@ -72,6 +74,7 @@ SCHEMES = {
     scheme.name: scheme
     for scheme in (
         Scheme("midpoint", np.array([[0.5]]), np.array([1.0])),
+        Scheme("damped", np.array([[0.5]]), np.array([1.0]), damped=True),
         Scheme("euler", np.array([[0.0]]), np.array([1.0])),
         Scheme("radau2", _RADAU2, _RADAU2[-1]),
         Scheme("radau3", _RADAU3, _RADAU3[-1]),

@@ -57,10 +57,27 @@ class Node:
     leader: int = -1
 
 
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """The capacity rows at the point where a node starts.
+
+    The load there is ``share`` of that in the rows ``before`` and the rest of that in ``after``.
+    """
+
+    node: int
+    rows: Ints
+    enzymes: Ints
+    before: Ints
+    after: Ints
+    share: float
+
+
 def check_size(piece: Slice, scheme: Scheme, nodes: int) -> None:
     """Refuse an LP that is too large, before any of it is built."""
     rows = piece.flux_rows
     per_stage = rows.on_fluxes.nnz + piece.change.nnz + 2 * rows.on_point.nnz + 4 * piece.point_size
+    if scheme.damped:
+        per_stage += 3 * rows.on_fluxes[rows.family == "capacity"].nnz
     total = nodes * scheme.stages * per_stage
     if total > MAX_COEFFICIENTS:
         raise LimitError(
@@ -74,6 +91,7 @@ class Window:
 
     The variables are the given point, then for each node its fluxes by stage and its points.
     A node's rows are its flux rows, its dynamics and its point rows, each by stage.
+    After those of all nodes come the joints, and then the rows that share decisions.
     """
 
     def __init__(
@@ -111,6 +129,41 @@ class Window:
     def biomass_columns(self) -> Ints:
         """The positions of the biomass at the end of each node."""
         return np.arange(self.point_size - 1, self.width, self.node_width)[1:]
+
+    @cached_property
+    def joints(self) -> list[Joint]:
+        """The further rows of a damped scheme.
+
+        A capacity in mid-step limits only the sum of two amounts, which are then free to zigzag.
+        One at the grid point, for the load interpolated between the two steps, forbids the dips.
+        """
+        if not self.scheme.damped:
+            return []
+        own = {piece: np.flatnonzero(piece.flux_rows.family == "capacity") for piece in self.pieces}
+        joints, first = [], self.row_starts[-1]
+        for index, node in enumerate(self.nodes):
+            if node.parent < 0:
+                continue
+            parent = self.nodes[node.parent]
+            before, after = own[parent.piece], own[node.piece]
+            # A node that serves several scenarios has several sets of capacities.
+            if len(before) != len(after):
+                before, after = (
+                    np.resize(x, max(len(before), len(after))) for x in (before, after)
+                )
+            rows, enzymes = first + np.arange(len(after)), node.piece.flux_rows.subject[after]
+            before, after = self.row_starts[node.parent] + before, self.row_starts[index] + after
+            share = node.step / (node.step + parent.step)
+            joints.append(Joint(index, rows, enzymes, before, after, share))
+            first += len(rows)
+        return joints
+
+    def with_joint_rents(self, duals: Floats) -> Floats:
+        """Return duals in which each capacity also earns its share of the joints at its ends."""
+        if not self.joints:
+            return duals
+        joints, rows = self._joint_shares.shape
+        return np.append(duals[:rows] + duals[rows:][:joints] @ self._joint_shares, duals[rows:])
 
     def path(self, leaf: int) -> list[int]:
         """Return the nodes from the start of the window to a leaf."""
@@ -202,8 +255,31 @@ class Window:
             np.zeros(self.width),
             per_variable([self.sizes.fluxes] * len(nodes), self.sizes.point),
         )
+        if self.joints:
+            program = program.with_rows(self._joint_rows(program.matrix), -np.inf, 0.0)
         links = [self._sharing(i, node.leader) for i, node in enumerate(nodes) if node.leader >= 0]
         return program.with_rows(sparse.vstack(links), 0.0, 0.0) if links else program
+
+    @cached_property
+    def _joint_shares(self) -> sparse.csr_array:
+        """The share of each row's load in each joint row."""
+        joints = self.joints
+        before = np.repeat([joint.share for joint in joints], [len(joint.rows) for joint in joints])
+        sources = np.concatenate([j.before for j in joints] + [j.after for j in joints])
+        entries = (np.append(before, 1 - before), (np.tile(np.arange(len(before)), 2), sources))
+        return sparse.csr_array(entries, shape=(len(before), self.row_starts[-1]))
+
+    def _joint_rows(self, matrix: sparse.csr_array) -> sparse.csr_array:
+        """Return the joints' loads, less their enzymes. In a capacity, the loads are above 0."""
+        amounts = np.concatenate(
+            [
+                self.end_columns(self.nodes[joint.node].parent)[joint.enzymes]
+                for joint in self.joints
+            ]
+        )
+        loads = (self._joint_shares @ matrix).maximum(0)
+        entries = (np.ones(len(amounts)), (np.arange(len(amounts)), amounts))
+        return loads - sparse.csr_array(entries, shape=loads.shape)
 
     def _sharing(self, node: int, leader: int) -> sparse.csr_array:
         """Return the non-anticipativity rows: a node decides as its leader does."""

@@ -45,8 +45,9 @@ def defba(
         In the model's time unit; by default ``model.defaults``. The step must divide the end.
     times : sequence of float, optional
         An uneven grid from 0, in place of ``end_time`` and ``step``.
-    scheme : {"midpoint", "euler", "radau2", "radau3"}
-        How time is discretised; of order 2, 1, 3 and 5.
+    scheme : {"midpoint", "damped", "euler", "radau2", "radau3"}
+        How time is discretised; of order 2, 2, 1, 3 and 5. "damped" is the midpoint scheme
+        without its zigzag in the synthesis of enzymes.
     events : sequence of Feed, Bolus, MediumShift, Dilution or BoundChange
         Changes of the environment. Their times are added to the grid.
     objective : {"biomass_integral", "final_biomass"} or Product

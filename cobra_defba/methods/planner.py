@@ -185,6 +185,7 @@ class Planner:
             value = answer.objective
             if self.starves and not isinstance(self.setup.objective, Product):
                 value = float(self._whole_aim @ answer.values[: self.window.width])
+            answer = replace(answer, duals=self.window.with_joint_rents(answer.duals))
             return Plan(self.window, answer, self._hold, value)
         network, last = self.window.nodes[0].piece.network, self._steps[-1]
         step, duration = max(s.length for s in self._steps), last.start + last.length

@@ -209,6 +209,9 @@ class Problem:
             for names in (flux_rows, [f"dynamics_{name}" for name in labels.states], point_rows):
                 safe = _safe_names(names)
                 row_names += [f"{name}_{tag}" for tag in inside for name in safe]
+        for joint in window.joints:
+            names = _safe_names([f"joint_{labels.states[enzyme]}" for enzyme in joint.enzymes])
+            row_names += [f"{name}_{joint.node}" for name in names]
         return column_names, row_names
 
 

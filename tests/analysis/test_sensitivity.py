@@ -34,6 +34,7 @@ def test_exponential_growth_against_calculus():
         {},
         {"scheme": "euler"},
         {"scheme": "radau3"},
+        {"scheme": "damped"},
         {"discount": 0.3, "parsimonious": True},
         {"objective": "final_biomass"},
         {"objective": cd.Product("E", growth_share=0.9)},

@@ -8,7 +8,13 @@ import cobra_defba as cd
 
 @pytest.mark.parametrize(
     ("scheme", "compare"),
-    [("midpoint", "half"), ("midpoint", "double"), ("euler", "half"), ("radau2", "half")],
+    [
+        ("midpoint", "half"),
+        ("midpoint", "double"),
+        ("damped", "half"),
+        ("euler", "half"),
+        ("radau2", "half"),
+    ],
 )
 def test_the_estimate_is_near_the_true_error(scheme, compare):
     model = self_maker()

@@ -22,7 +22,7 @@ def run(request):
 
 
 @pytest.mark.parametrize("foreseen", [False, True])
-@pytest.mark.parametrize("scheme", ["midpoint", "euler", "radau3"])
+@pytest.mark.parametrize("scheme", ["midpoint", "damped", "euler", "radau3"])
 def test_amounts_balance_across_feeds_and_boluses(run, scheme, foreseen):
     events = [
         cd.Bolus("N", amount=0.25, time=0, foreseen=foreseen),

@@ -49,6 +49,7 @@ def both(method, model, **options):
     [
         {},
         {"robust_horizon": 2},
+        {"scheme": "damped"},
         {"uncertainty": {"v_T": (0.7, 1.3), "feed:O2_ext": (0.5, 1)}},
         {"events": [cd.BoundChange("v_O2", bounds=(0, 0.001), start=6, foreseen=True)]},
     ],
@@ -73,6 +74,7 @@ def test_decomposition_does_not_trust_its_placeholder_bound():
     [
         {},
         {"scheme": "euler"},
+        {"scheme": "damped"},
         {"objective": "final_biomass"},
         {"objective": cd.Product("etoh_e", growth_share=0.8)},
         {"parsimonious": True},

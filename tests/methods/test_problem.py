@@ -22,7 +22,7 @@ def constrain(problem, expression, **bounds):
     return constraint
 
 
-@pytest.mark.parametrize("scheme", ["midpoint", "radau2"])
+@pytest.mark.parametrize("scheme", ["midpoint", "damped", "radau2"])
 def test_the_optlang_model_is_the_same_problem(core_carbon, solver, scheme):
     options = {"end_time": 8, "step": 2, "scheme": scheme, "solver": solver}
     options["events"] = [cd.MediumShift({"Carb1": 0.01}, time=3)]

@@ -187,5 +187,6 @@ def _reduced_costs(program: LinearProgram, duals: Floats) -> tuple[Floats, Float
 def _rent_paid(layout: Layout, answer: Answer) -> Floats:
     """Return the rent that the enzymes in use earn at each node, per mass."""
     amounts, network = answer.values[layout.amounts], layout.network
-    paid = (answer.duals[layout.capacities] * amounts[:, network.catalysts]).sum(axis=1)
+    rents = layout.window.with_joint_rents(answer.duals)[layout.capacities]
+    paid = (rents * amounts[:, network.catalysts]).sum(axis=1)
     return paid.clip(0) / np.maximum(amounts @ network.weight, 1e-100)

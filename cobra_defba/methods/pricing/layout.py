@@ -20,7 +20,7 @@ class Layout:
         Columns and rows of the LP by node. ``amounts`` are those at the node's end, and
         ``capacities`` go with ``network.catalysts``.
     all_capacities : list of ndarray
-        A node that serves several scenarios has further sets of capacity rows.
+        A node that serves several scenarios has further sets of capacity rows, as has a joint.
     enzyme : ndarray
         The state that catalyses each flux column, or -1.
     builds : ndarray of bool
@@ -41,6 +41,7 @@ class Layout:
         enzymes = self.network.catalysts
         self.all_capacities = [self._rows(n, "capacity").reshape(-1, len(enzymes)) for n in every]
         self.capacities = np.array([rows[0] for rows in self.all_capacities])
+        self.all_capacities += [joint.rows.reshape(-1, len(enzymes)) for joint in window.joints]
         self.parents = np.array([node.parent for node in nodes])
         self.steps = np.array([[node.step] for node in nodes])
         self.enzyme = self.network.enzyme[self.piece.columns.reaction]
