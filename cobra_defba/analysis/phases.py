@@ -11,7 +11,7 @@ from .. import _checks
 from ..formulation.program import Floats
 from ..solution import Solution
 from .medium import depletion_times
-from .reading import biomass_production, grid_of, step_means
+from .reading import biomass_production, event_steps, grid_of, step_means, steps_at
 
 _GROWING = ("exponential", "linear", "slowing")
 # A pattern of growth that lasts fewer steps than this is a transition, not a phase.
@@ -60,7 +60,7 @@ def growth_phases(solution: Solution, *, threshold: float = 0.02) -> pd.DataFram
         ["stationary", "decline", "exponential", "linear"],
         "slowing",
     ).tolist()
-    events = _steps_at(grid, _event_times(solution))
+    events = event_steps(solution)
     _absorb_transitions(labels)
     _mark_gradual_slowing(labels, production, orders)
     _mark_lags(labels, rates, events)
@@ -70,7 +70,7 @@ def growth_phases(solution: Solution, *, threshold: float = 0.02) -> pd.DataFram
     def mean_rate(first: int, last: int) -> float:
         return float(np.average(rates[first:last], weights=np.diff(grid)[first:last]))
 
-    changes = sorted({*events, *_steps_at(grid, depletion_times(solution)["time"].tolist())})
+    changes = sorted({*events, *steps_at(grid, depletion_times(solution)["time"].tolist())})
     rows = []
     for label, first, last in _runs(labels):
         edges = [first, *(step for step in new_levels if first < step < last and label == "linear")]
@@ -176,12 +176,3 @@ def _mark_lags(labels: list[str], rates: Floats, events: list[int]) -> None:
                 if step < first and labels[step] == "exponential":
                     break
                 labels[step] = "lag"
-
-
-def _event_times(solution: Solution) -> list[float]:
-    events = solution.settings.get("events", [])
-    return [event[key] for event in events for key in ("time", "start", "end") if key in event]
-
-
-def _steps_at(grid: Floats, times: list[float]) -> list[int]:
-    return sorted({int(np.abs(grid - time).argmin()) for time in times})

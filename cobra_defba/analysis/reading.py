@@ -40,6 +40,18 @@ def step_at(solution: Solution, time: float) -> int:
     return min(int(np.searchsorted(grid, time_in_run(solution, time), "right")), len(grid) - 1) - 1
 
 
+def steps_at(grid: Floats, times: list[float]) -> list[int]:
+    """Return the positions of the grid points that are nearest to some times, in order."""
+    return sorted({int(np.abs(grid - time).argmin()) for time in times})
+
+
+def event_steps(solution: Solution) -> list[int]:
+    """Return the positions of the grid points at which an event starts or ends."""
+    events = solution.settings.get("events", [])
+    times = [event[key] for event in events for key in ("time", "start", "end") if key in event]
+    return steps_at(grid_of(solution), times)
+
+
 def time_within(solution: Solution, start: float | None, end: float | None) -> Floats:
     """Return how much of each step lies in a period, which is by default the whole run."""
     grid = grid_of(solution)

@@ -26,6 +26,7 @@ from .drawing import (
     short_label,
 )
 from .runs import Runs, Solutions, labelled
+from .zigzag import without_zigzag
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -135,6 +136,7 @@ def plot_saturation(
     if not rows:
         say_empty(ax, "The biomass holds no enzyme")
         return ax
+    tables = without_zigzag(ax, runs, tables)
     for row, (key, label) in enumerate(rows):
         run = runs[label]
         # A trace that the solver's rounding leaves behind has no meaningful saturation.

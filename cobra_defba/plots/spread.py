@@ -15,6 +15,7 @@ from ..analysis.screen_result import Screen
 from ..analysis.variability import Variability
 from ..errors import DefbaWarning, InputError
 from .drawing import add_legend, chosen, colors, draw_line, run_axes, short_label
+from .zigzag import point_out_zigzag
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,9 +63,8 @@ def plot_bands(
     ranges = {key: bands.loc[key][[low, 0.5, high]] for key in keys}
     times = bands.loc["biomass"].index
     kinds = {key: _kind(key, table, times) for key, table in ranges.items()}
-    ax = _draw_ranges(ax, screen, ranges, kinds, times)
-    ax.set_title(f"Median, and {100 * low:g}% to {100 * high:g}% of members", fontsize="medium")
-    return ax
+    title = f"Median, and {100 * low:g}% to {100 * high:g}% of members"
+    return _draw_ranges(ax, screen, ranges, kinds, times, title)
 
 
 def plot_variability(
@@ -93,9 +93,8 @@ def plot_variability(
         variables = [key for key, kind in result.kinds.items() if kind == first]
     kinds = {key: result.kinds[key] for key in chosen(variables, [result.kinds], "variable")}
     ranges = {key: result.table.loc[key] for key in kinds}
-    ax = _draw_ranges(ax, result, ranges, kinds, pd.Index(result.times))
-    ax.set_title(f"Within {100 * result.tolerance:g}% of the optimum", fontsize="medium")
-    return ax
+    title = f"Within {100 * result.tolerance:g}% of the optimum"
+    return _draw_ranges(ax, result, ranges, kinds, pd.Index(result.times), title)
 
 
 def save_bands(screen: Screen, path: PathLike) -> None:
@@ -120,6 +119,7 @@ def _draw_ranges(
     ranges: Mapping[str, pd.DataFrame],
     kinds: Mapping[str, str],
     times: pd.Index,
+    title: str,
 ) -> Axes:
     """Draw tables whose three columns are the lower edge, the line and the upper edge."""
     if len(set(kinds.values())) > 1:
@@ -128,7 +128,9 @@ def _draw_ranges(
         )
     (kind,) = set(kinds.values())
     ax, entries = run_axes(ax, {"": result}, *_QUANTITIES[kind]), []
-    stairs = kind in ("flux", "growth_rate")
+    ax.set_title(title, fontsize="medium")
+    if stairs := kind in ("flux", "growth_rate"):
+        point_out_zigzag(ax, (table.iloc[:, 1] for table in ranges.values()))
     every = np.concatenate([table.to_numpy(float).ravel() for table in ranges.values()])
     finite = every[np.isfinite(every)]
     margin = 0.25 * (np.ptp(finite) or np.abs(finite).max() or 1.0)

@@ -10,6 +10,7 @@ import pandas as pd
 from ..solution import Solution
 from .drawing import TOP, chosen, columns, draw_by_id, draw_by_run, largest, run_axes, say_empty
 from .runs import Solutions, labelled
+from .zigzag import without_zigzag
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +54,8 @@ def plot_growth_rate(solutions: Solutions, *, ax: Axes | None = None) -> Axes:
     """
     runs = labelled(solutions)
     ax = run_axes(ax, runs, "Growth rate", "1/{time}")
-    draw_by_run(ax, runs, {label: run.growth_rate for label, run in runs.items()})
+    rates = {label: run.growth_rate for label, run in runs.items()}
+    draw_by_run(ax, runs, without_zigzag(ax, runs, rates))
     return _from_zero(ax)
 
 
@@ -101,7 +103,7 @@ def plot_fluxes(
     top: int = TOP,
     ax: Axes | None = None,
 ) -> Axes:
-    """Plot the fluxes of each step.
+    """Plot the fluxes of each step, with the zigzag of the midpoint scheme averaged out.
 
     Parameters
     ----------
@@ -131,7 +133,7 @@ def plot_fluxes(
     ax = run_axes(
         ax, runs, "Flux", "{amount}/({mass} {time})" if per_biomass else "{amount}/{time}"
     )
-    draw_by_id(ax, runs, tables)
+    draw_by_id(ax, runs, without_zigzag(ax, runs, tables))
     if not keys:
         say_empty(ax, "No reaction carries flux")
         return ax

@@ -20,6 +20,7 @@ from ..plots.composition import draw_stack, main_shares
 from ..plots.drawing import TOP, columns, draw_by_id, largest, run_axes
 from ..plots.runs import Runs
 from ..plots.time_courses import by_biomass
+from ..plots.zigzag import without_zigzag
 
 _INCHES = (6.6, 3.5)
 
@@ -54,7 +55,7 @@ def _exchange(runs: Runs, *, ax: Any) -> None:
     rates = {label: by_biomass(run.exchange, run) for label, run in runs.items()}
     keys = largest((table.abs().mean() for table in rates.values()), TOP)
     run_axes(ax, runs, "Exchange", "{amount}/({mass} {time})")
-    draw_by_id(ax, runs, columns(rates, keys))
+    draw_by_id(ax, runs, without_zigzag(ax, runs, columns(rates, keys)))
 
 
 def _composition(runs: Runs, shares: Any, rest: str, *, ax: Any) -> None:

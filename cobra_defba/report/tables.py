@@ -13,6 +13,7 @@ from ..analysis.medium import depletion_times, yields
 from ..analysis.phases import growth_phases
 from ..analysis.proteome import limiting_enzymes
 from ..plots.runs import Runs, unit_of
+from ..plots.zigzag import averaged
 from ..solution import Solution
 
 _MOST_ROWS = 2000
@@ -47,8 +48,9 @@ def _macromolecules(run: Solution) -> pd.DataFrame:
 def _reactions(run: Solution) -> pd.DataFrame:
     fluxes = run.original_fluxes
     table = run.reactions.groupby("origin")[["name", "subsystem"]].first().loc[fluxes.columns]
+    steady = averaged(fluxes, run)
     table = table.assign(
-        total=np.diff(run.amounts.index) @ fluxes, least=fluxes.min(), most=fluxes.max()
+        total=np.diff(run.amounts.index) @ fluxes, least=steady.min(), most=steady.max()
     )
     size = fluxes.abs().max()
     used = size[size > 1e-14 * size.max()].sort_values(ascending=False, kind="stable")
@@ -125,7 +127,8 @@ _LAYOUTS = [
     ),
     _Layout(
         "Reactions",
-        "Those that carry flux, with isozymes summed. Optimal fluxes are often not unique.",
+        "Those that carry flux, with isozymes summed. Optimal fluxes are often not unique. "
+        "The least and the largest leave out the zigzag of the midpoint scheme.",
         _reactions,
         {
             "reaction": "Reaction",

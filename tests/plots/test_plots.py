@@ -160,3 +160,34 @@ def test_one_species_in_several_runs_has_a_colour_for_each_run(carbon, ax):
     cd.plot_medium({"a": carbon, "b": carbon}, "Carb1", ax=ax)
     assert len({line.get_color() for line in ax.lines}) == 2
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["Carb1", "a", "b"]
+
+
+class TestZigzag:
+    @staticmethod
+    def drawn(run, values, ax, **settings):
+        fluxes = run.fluxes.assign(make_R=np.array(values, dtype=float))
+        run = replace(run, fluxes=fluxes, settings=run.settings | settings)
+        line = cd.plot_fluxes(run, "make_R", ax=ax).lines[0]
+        assert run.fluxes["make_R"].tolist() == values
+        return line.get_ydata()[:-1].tolist(), [text.get_text() for text in ax.texts]
+
+    def test_it_is_averaged_out_and_the_plot_says_so(self, carbon, ax):
+        heights, texts = self.drawn(carbon, [0, 2] * 5, ax)
+        assert heights[1:-1] == pytest.approx([1] * 8)
+        assert texts == ["Zigzag of the midpoint scheme averaged out"]
+
+    def test_a_pulse_and_a_switch_stay_sharp(self, carbon, ax):
+        values = [1, 1, 5, 1, 1, 1, 1, 0, 0, 0]
+        assert self.drawn(carbon, values, ax) == (values, [])
+
+    @pytest.mark.parametrize(
+        "settings",
+        [{"scheme": "euler"}, {"events": [{"start": t, "end": t + 3} for t in range(0, 30, 6)]}],
+    )
+    def test_one_that_has_another_cause_stays(self, carbon, ax, settings):
+        assert self.drawn(carbon, [0, 2] * 5, ax, **settings) == ([0, 2] * 5, [])
+
+    def test_bands_point_it_out(self, core_carbon, ax):
+        options = {"samples": 2, "ranges": {"v_G": (1, 1.01)}, "step": 1.5, "record": ["make_E_T"]}
+        cd.plot_bands(cd.monte_carlo(core_carbon, **options), "make_E_T", ax=ax)
+        assert 'scheme="damped"' in ax.texts[0].get_text()
