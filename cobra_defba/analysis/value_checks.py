@@ -109,12 +109,4 @@ def step_against_growth(rate: float, step: float, scheme: Scheme) -> Iterator[Fi
 
 def _growth_error(scheme: Scheme, growth: float) -> float:
     """Return the relative error of one step of dx/dt = x, of length ``growth``."""
-    if scheme.damped and growth < 2:
-        # The joints bind, which makes it the leapfrog rule.
-        return math.exp(math.asinh(growth) - growth) - 1
-    system = scheme.slopes - growth * scheme.stage_states
-    try:
-        factor = np.linalg.solve(system[:, 1:], -system[:, 0])[-1]
-    except np.linalg.LinAlgError:
-        return math.inf
-    return float(factor / math.exp(growth) - 1)
+    return scheme.factor(growth) / math.exp(growth) - 1

@@ -37,8 +37,12 @@ class Product:
 
 def biomass_integral(window: Window, discount: float) -> sparse.csr_array:
     """Return for each node the integral of exp(-discount t) b'P over it, as a row."""
-    worth, scheme = window.nodes[0].piece.network.objective_weight, window.scheme
-    valued = np.flatnonzero(worth)
+    return integral(window, window.nodes[0].piece.network.objective_weight, discount)
+
+
+def integral(window: Window, worth: Floats, discount: float = 0.0) -> sparse.csr_array:
+    """Return for each node the discounted integral of a weighted sum of the states, as a row."""
+    scheme, valued = window.scheme, np.flatnonzero(worth)
     columns, values = [], []
     for index, node in enumerate(window.nodes):
         times = node.start + node.step * scheme.point_times

@@ -36,6 +36,12 @@ class Sizes:
     point: Floats
     lean_point: Floats
 
+    def holding(self, amounts: Floats) -> Floats:
+        """Return the sizes of a point that has at least these amounts."""
+        return power_of_two(
+            np.maximum(self.lean_point, np.append(amounts, 0) / _LARGEST_SCALED_AMOUNT)
+        )
+
     def suit(self, amounts: Floats, biomass: float) -> bool:
         """Return whether these sizes, times a common factor, still describe a state."""
         growth = biomass / self.point[-1]

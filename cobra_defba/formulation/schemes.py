@@ -55,6 +55,17 @@ class Scheme:
         weights = np.linalg.solve(powers, 1 / np.arange(1, self.stages + 2))
         return np.where(np.abs(weights) < 1e-12, 0.0, weights)
 
+    def factor(self, growth: float) -> float:
+        """Return what one step of dx/dt = x, of length ``growth``, multiplies x by."""
+        if self.damped and 0 < growth < 2:
+            # The joints bind, which makes it the leapfrog rule.
+            return float(growth + np.hypot(1, growth))
+        system = self.slopes - growth * self.stage_states
+        try:
+            return float(np.linalg.solve(system[:, 1:], -system[:, 0])[-1])
+        except np.linalg.LinAlgError:
+            return np.inf
+
     def survival(self, decay_per_step: float) -> float:
         """Return the least share that a decaying amount keeps at any point of a step."""
         system = self.slopes + decay_per_step * self.stage_states

@@ -212,15 +212,32 @@ class Window:
 
     def grown_scale(self, growth: Floats) -> Floats:
         """Return sizes of the variables for a culture that has grown so much by each node."""
-        sizes, stages = self.sizes, self.scheme.stages
-        lean = np.append(np.tile(sizes.fluxes, stages), np.tile(sizes.lean_point, stages))
-        grown = np.append(sizes.point, np.outer(power_of_two(growth), lean))
-        return np.maximum(self.program.scale, grown)
+        sizes, stages, growth = self.sizes, self.scheme.stages, power_of_two(growth)[:, np.newaxis]
+        # The medium does not shrink with the culture.
+        cells = np.append(~self.nodes[0].piece.network.is_external, True)
+        points = np.maximum(self._point_sizes, growth * sizes.lean_point)
+        points *= np.where(cells, np.minimum(growth, 1.0), 1.0)
+        by_node = np.hstack([np.tile(growth * sizes.fluxes, stages), np.tile(points, stages)])
+        return np.append(sizes.point, by_node)
 
     def growth_in(self, values: Floats) -> Floats:
-        """Return the factor, at least 1, by which the biomass has grown at each node's end."""
-        start, biomass = values[self.point_size - 1], values[self.biomass_columns]
-        return np.maximum(biomass / start, 1.0) if start else np.ones(len(self.nodes))
+        """Return the factor by which the biomass has grown at each node's end."""
+        start = values[self.point_size - 1]
+        return values[self.biomass_columns] / start if start else np.ones(len(self.nodes))
+
+    @cached_property
+    def _point_sizes(self) -> Floats:
+        """The sizes of each node's points, which follow the feeds, boluses and shifts so far."""
+        sizes, by_node = self.sizes, {-1: self.sizes.point}
+        for index, node in enumerate(self.nodes):
+            size = by_node[node.parent]
+            if node.jump is not None:
+                kept = np.append(node.jump.keep > 0, True)
+                size = np.maximum(size * kept, sizes.holding(node.jump.add))
+            if node.parent >= 0 and (node.jump or node.piece is not self.nodes[node.parent].piece):
+                size = np.maximum(size, sizes.holding(node.step * node.piece.network.inflow))
+            by_node[index] = size
+        return np.array(list(by_node.values())[1:])
 
     @cached_property
     def program(self) -> LinearProgram:
@@ -253,7 +270,7 @@ class Window:
             per_variable([node.piece.lower for node in nodes], np.zeros(self.point_size)),
             per_variable([node.piece.upper for node in nodes], np.full(self.point_size, np.inf)),
             np.zeros(self.width),
-            per_variable([self.sizes.fluxes] * len(nodes), self.sizes.point),
+            self.grown_scale(np.ones(len(nodes))),
         )
         if self.joints:
             program = program.with_rows(self._joint_rows(program.matrix), -np.inf, 0.0)

@@ -136,7 +136,9 @@ class Controller:
                 f"robust_horizon is {shared} steps, but the horizon has only {self._horizon_steps}."
             )
         tree.check_size(self._horizon_steps)
-        self._planner = Planner(setup, tree, worst_case=worst_case and len(tree.scenarios) > 1)
+        self._planner = Planner(
+            setup, tree, worst_case=worst_case and len(tree.scenarios) > 1, early=True
+        )
         self._sampling_error = 0.0
         self._amounts = setup.start[0]
         self.time = 0.0

@@ -20,14 +20,16 @@ from ..formulation.tree import Step, Tree
 from ..formulation.window import Window
 from ..solvers.base import Answer, Deadline, Route
 from .failure import Failure, error_for
+from .growth_guesses import growth_guesses
 from .lockout import Hold, Lockout
-from .rba import fastest_growth
 from .routes import choose_solver, coarser, working_set_for
 from .setup import Setup
 from .starvation import FED, Appetites, Starvation
 
 # How much of an optimum a later stage may give up; the next is tried if rounding forbids one.
 _SLACKS = (1e-10, 1e-8, 1e-7)
+# This share of its expected size is little more of a culture than the solver's tolerance.
+_LOST = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +51,20 @@ class Planner:
 
     An aim is a list of costs, each maximised in turn among the optima of those before it.
     With ``keeps_all``, every step of a plan counts, and not just the first.
+    With ``early``, ties in an aim at the window's end go to the plan that gets there soonest.
     """
 
     def __init__(
-        self, setup: Setup, tree: Tree, *, worst_case: bool = False, keeps_all: bool = False
+        self,
+        setup: Setup,
+        tree: Tree,
+        *,
+        worst_case: bool = False,
+        keeps_all: bool = False,
+        early: bool = False,
     ) -> None:
         self.setup, self.tree = setup, tree
-        self._worst_case, self._keeps_all = worst_case, keeps_all
+        self._worst_case, self._keeps_all, self._early = worst_case, keeps_all, early
         self._appetites: Appetites = {}
         self.working_set = working_set_for(setup, tree)
         self._steps: Sequence[Step] = ()
@@ -175,9 +184,9 @@ class Planner:
             if not answer.optimal:
                 spoilt = stage and answer.status == status.INFEASIBLE
                 return Answer(status.NUMERIC) if spoilt else answer
-        if self.setup.parsimonious:
-            return replace(answer, objective=before.objective, duals=before.duals)
-        return answer
+            if stage == 0 or to_product:
+                best = answer
+        return replace(answer, objective=best.objective, duals=best.duals)
 
     def plan(self, answer: Answer, time: float) -> Plan:
         """Return the plan in an answer, or raise."""
@@ -218,34 +227,30 @@ class Planner:
 
     def _first_stage(self, deadline: Deadline) -> Answer:
         answer = self._solve_at_true_size(deadline)
-        if answer.status in (status.UNBOUNDED, status.NUMERIC):
-            for growth in self._growth_guesses(self._hold.start, deadline):
+        # A culture that is washed down to the tolerance is lost, even if it would recover.
+        lost = (
+            answer.optimal and (self.window.growth_in(answer.values) < _LOST * self._growth).any()
+        )
+        if lost or answer.status in (status.UNBOUNDED, status.NUMERIC):
+            before = self._growth
+            for growth in growth_guesses(self.window, self._hold.start, deadline):
                 self._expect(growth)
-                answer = self._solve_at_true_size(deadline)
-                if answer.status in (status.OPTIMAL, status.TIME_LIMIT):
-                    break
+                resized = self._solve_at_true_size(deadline)
+                if resized.status in (status.OPTIMAL, status.TIME_LIMIT):
+                    return resized
+                answer = answer if lost else resized
+            if self._growth is not before:
+                self._expect(before)
         return answer
 
     def _solve_at_true_size(self, deadline: Deadline) -> Answer:
         while (answer := self.solver(0).solve(self.program(), deadline)).optimal:
             # Sizes far above the amounts would hide violations from the residual check.
-            reached = self.window.growth_in(answer.values)
+            reached = np.maximum(self.window.growth_in(answer.values), 1.0)
             if (self._growth <= 1000 * reached).all():
                 break
             self._expect(np.minimum(self._growth, reached))
         return answer
-
-    def _growth_guesses(self, amounts: Floats, deadline: Deadline) -> list[Floats]:
-        """Guess the growth by each node, if it is vast: exponential, or until food runs out."""
-        network = replace(self.window.nodes[0].piece.network, initial=amounts)
-        try:
-            rate = fastest_growth(network, float(network.weight @ amounts), None, deadline).rate
-        except SolveError:
-            return []
-        times = np.array([node.start for node in self.window.nodes])
-        logs = np.clip((rate - network.dilution) * times, 0, 200)
-        caps = [logs.max(), *np.arange(15, logs.max(), 15)] if logs.max() >= 10 else []
-        return [np.exp(np.minimum(logs, cap)) for cap in caps]
 
     def _expect(self, growth: Floats) -> None:
         self._growth, scale = growth, self.window.grown_scale(growth)
@@ -277,6 +282,12 @@ class Planner:
         if isinstance(setup.objective, Product):
             position = setup.network.labels.find_state(setup.objective.species)
             costs.append(weights @ objectives.final_amount(window, position))
+        if self._early and setup.objective != "biomass_integral":
+            # A receding run never reaches the end of a window, so what is put off is never done.
+            worth = setup.network.weight
+            if isinstance(setup.objective, Product):
+                worth = (np.arange(len(worth)) == position).astype(float)
+            costs.append(weights @ objectives.integral(window, worth))
         if setup.parsimonious:
             costs.append(-objectives.total_flux(window))
         if self._worst_case:

@@ -22,9 +22,10 @@ from ..solution import Solution
 from ..solvers.base import Deadline
 from ..solvers.optlang_route import Optlang, from_optlang, to_optlang
 from ..solvers.verified import Solver
+from .course import best_course, read_course
 from .planner import Plan, Planner
 from .progress import progress_bar
-from .readback import assemble, read_step
+from .readback import assemble
 from .setup import Setup
 
 # GLPK takes names of up to 255 characters.
@@ -114,10 +115,11 @@ class Problem:
     def _solve(self, deadline: Deadline, progress: bool) -> Solution:
         edited = "lp" in vars(self)
         with progress_bar("deFBA", None, progress):
-            start = self._setup.start[0]
-            plan = self._solve_lp(deadline) if edited else self._planner.solve(start, 0.0, deadline)
-        spans = zip(self.times[:-1], self.times[1:], strict=True)
-        steps = [read_step(self._setup, plan, index, *span) for index, span in enumerate(spans)]
+            if edited:
+                plan = self._solve_lp(deadline)
+                steps = read_course(self._setup, plan, self.times)
+            else:
+                steps = best_course(self._planner, self.times, deadline)
         solution = assemble(self._setup, steps, "defba", self._settings)
         if not edited:
             return solution

@@ -24,6 +24,7 @@ from .setup import Setup
 
 # Beyond a growth rate times step of 1, the midpoint scheme overstates growth by over 10% a step.
 _LARGEST_GROWTH_IN_A_STEP = 3.0
+_LARGEST_DISCOUNT_IN_A_STEP = 10.0
 # This share of an amount's expected size is far under any solver's tolerance.
 _DUST = 1e-11
 
@@ -120,6 +121,7 @@ def assemble(
     amounts = np.array([*(step.start for step in steps), steps[-1].end])
 
     notes = setup.start[1] + _step_warnings(amounts @ network.weight, times)
+    notes += _discount_warnings(setup.discount, times)
     notes += _seeds(network, steps) + _stops(network, steps)
     if status == "optimal":
         notes += _late_events(setup, times[-1])
@@ -171,6 +173,17 @@ def _step_warnings(biomass: Floats, times: pd.Index) -> list[str]:
     note = (
         f"The step is too long for this growth: the biomass rises from {biomass[first]:.3g} to "
         f"{biomass[first + 1]:.3g} in the one step at time {times[first]:g}. Use a shorter step."
+    )
+    _checks.warn(note)
+    return [note]
+
+
+def _discount_warnings(discount: float, times: pd.Index) -> list[str]:
+    if discount * np.diff(times).max() <= _LARGEST_DISCOUNT_IN_A_STEP:
+        return []
+    note = (
+        f"The step is too long for the discount {discount:g}: what a step makes counts for next "
+        f"to nothing by its end, so the course is arbitrary. Use a step of {1 / discount:.3g}."
     )
     _checks.warn(note)
     return [note]

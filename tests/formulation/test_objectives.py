@@ -4,7 +4,7 @@ import math
 
 import pytest
 from pytest import approx
-from small_models import producer, self_maker
+from small_models import midpoint_factor, producer, self_maker
 
 import cobra_defba as cd
 
@@ -74,3 +74,29 @@ def test_parsimonious_fluxes_are_the_same_on_each_solver(core_carbon):
     options = {"end_time": 30, "step": 3, "parsimonious": True}
     highs, glpk = (cd.defba(core_carbon, solver=name, **options) for name in ("hybrid", "glpk"))
     assert highs.fluxes.to_numpy() == approx(glpk.fluxes.to_numpy(), rel=1e-4, abs=1e-6)
+
+
+def test_a_receding_run_does_not_put_growth_off():
+    model = cd.load_example("core_carbon")
+    options = {"end_time": 90, "step": 3, "objective": "final_biomass"}
+    best = cd.defba(model, **options).objective_value
+    assert cd.sdefba(model, horizon=30, **options).objective_value > 0.9 * best
+
+
+@pytest.mark.parametrize("parsimonious", [False, True])
+@pytest.mark.parametrize("robust", [{}, {"uncertainty": {"all": (1, 2)}, "worst_case": True}])
+def test_food_that_limits_the_final_biomass_is_eaten_at_once(solver, parsimonious, robust):
+    options = {"objective": "final_biomass", "parsimonious": parsimonious, "solver": solver}
+    controller = cd.Controller(self_maker(food=1), step=0.5, horizon=5, **options, **robust)
+    assert controller.step().amounts["E"] == approx(midpoint_factor(0.5, 0.5))
+    assert controller.step().amounts["E"] == approx(1.5)
+
+
+def test_food_that_limits_a_product_is_turned_into_it_at_once(solver):
+    aim = cd.Product("P", growth_share=0)
+    run = cd.sdefba(
+        producer(food=1), end_time=1, step=0.25, horizon=4, objective=aim, solver=solver
+    )
+    assert run.amounts["P"].tolist() == approx([0, 0.375, 0.75, 1, 1])
+    # One more N is one more P, whatever breaks the tie.
+    assert run.shadow_prices["N"][0] == approx(1)

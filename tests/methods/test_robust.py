@@ -187,6 +187,14 @@ def test_both_kinds_of_price_count_every_scenario(name, options):
         assert getattr(robust, table)["E"][0] == approx(getattr(nominal, table)["E"][0], rel=0.01)
 
 
+def test_the_worst_case_has_the_prices_of_the_worst_scenario():
+    options = {"end_time": 0.5, "step": 0.5, "horizon": 2}
+    ranges = {"degradation:E": (1, 2)}
+    robust = cd.rdefba(replicator(0.1), uncertainty=ranges, worst_case=True, **options)
+    worst = cd.sdefba(replicator(0.2), **options)
+    assert robust.shadow_prices["E"][0] == approx(worst.shadow_prices["E"][0])
+
+
 class TestSampling:
     @staticmethod
     def many_ways(count):
