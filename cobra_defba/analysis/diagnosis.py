@@ -89,7 +89,8 @@ def diagnose(
     ]
     given = environment.after_jump(network.initial, 0.0)
     case = _Case(periods, given, 0.0, step, scheme_named(scheme), Deadline(time_limit))
-    return _collect(network, case.every_check, SolveError)
+    with case.deadline.enforced():
+        return _collect(network, case.every_check, SolveError)
 
 
 def examine(failure: Failure) -> Diagnosis:

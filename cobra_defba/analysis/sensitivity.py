@@ -132,7 +132,7 @@ def sensitivity(
         by_reaction["growth"] = np.full(len(network.enzyme), np.nan)
         notes.append(error.args[0])
     if method == "defba":
-        with progress_bar("Sensitivity", None, progress):
+        with progress_bar("Sensitivity", None, progress), deadline.enforced():
             objective_value, gains = _gains(model, deadline, options | {"solver": solver})
         if objective_value == 0:
             raise InputError("The objective is 0, so it has no relative change. Choose another.")

@@ -13,6 +13,7 @@ from optlang import interface as status
 from scipy import sparse
 
 from .. import _checks
+from .._pace import tick
 from ..errors import InputError, NumericalError, RunInterrupted, SolveError, TimeLimitError
 from ..formulation.network import freeze
 from ..formulation.objectives import Product
@@ -115,9 +116,10 @@ def variability(
         raise InputError("Name at least one variable, or give None for biomass and medium.")
     if "growth_rate" in chosen:
         raise InputError("The growth rate is a ratio, which no LP can range. Ask for 'biomass'.")
-    problem = build_problem(model, **options)
-    targets = _Targets(problem, chosen, _indices(problem, at))
-    with progress_bar("Variability", len(targets.index), progress) as advance:
+    with deadline.enforced():
+        problem = build_problem(model, **options)
+        targets = _Targets(problem, chosen, _indices(problem, at))
+    with progress_bar("Variability", len(targets.index), progress) as advance, deadline.enforced():
         plan = problem._planner.solve(problem._setup.start[0], 0.0, deadline)
         optimum = plan.answer
         program = _near_optimal(problem, optimum, tolerance)
@@ -162,6 +164,7 @@ class _Targets:
             # If the end time is all that is asked for, a flux raises the error that says so.
             steps = [index for index in indices if index < last] or indices
             for index in steps if kind == "flux" else indices:
+                tick()
                 row, offset = self._target(kind, subject, index)
                 keys.append((name, problem.times[index]))
                 rows.append(sparse.csr_array(row[np.newaxis]))

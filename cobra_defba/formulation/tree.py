@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
+from .._pace import paced, tick
 from ..errors import InputError
 from .columns import columns_of
 from .environment import Environment, Phase
@@ -40,7 +42,7 @@ def steps_of(environment: Environment, grid: Floats, *, surprises: bool) -> tupl
             environment.phase(start, now),
             environment.jump(start, foreseen_only=surprises) if start > grid[0] else None,
         )
-        for start, end in zip(grid[:-1].tolist(), grid[1:].tolist(), strict=True)
+        for start, end in paced(pairwise(grid.tolist()))
     )
 
 
@@ -89,6 +91,7 @@ class Tree:
 
     def check_step(self, length: float, phase: Phase) -> None:
         """Refuse a step in which the scheme would let a decaying amount turn negative."""
+        tick()
         network = with_factors(self.environment.network(phase), self._fastest_decay)
         fastest = int(np.argmax(network.decay))
         rate = network.decay[fastest] + network.dilution
@@ -107,6 +110,7 @@ class Tree:
         weights = self.scenarios.weights
 
         def add(step: Step, members: tuple[int, ...], parent: int, history: float) -> int:
+            tick()
             piece = self.piece(step.phase, members)
             jump, supply = step.jump, piece.network.supply
             if parent < 0 and (supply != 1).any():

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from .._pace import paced, tick
 from ..errors import LimitError
 from .program import Floats, Ints, LinearProgram, Mask, diagonal, power_of_two
 from .scaling import Sizes
@@ -104,7 +105,7 @@ class Window:
         self.width = self.point_size + len(nodes) * self.node_width
         heights = [
             scheme.stages * (len(n.piece.flux_rows) + self.point_size - 1 + len(n.piece.point_rows))
-            for n in nodes
+            for n in paced(nodes)
         ]
         self.row_starts = np.concatenate([[0], np.cumsum(heights)])
 
@@ -141,7 +142,7 @@ class Window:
             return []
         own = {piece: np.flatnonzero(piece.flux_rows.family == "capacity") for piece in self.pieces}
         joints, first = [], self.row_starts[-1]
-        for index, node in enumerate(self.nodes):
+        for index, node in enumerate(paced(self.nodes)):
             if node.parent < 0:
                 continue
             parent = self.nodes[node.parent]
@@ -229,7 +230,7 @@ class Window:
     def _point_sizes(self) -> Floats:
         """The sizes of each node's points, which follow the feeds, boluses and shifts so far."""
         sizes, by_node = self.sizes, {-1: self.sizes.point}
-        for index, node in enumerate(self.nodes):
+        for index, node in enumerate(paced(self.nodes)):
             size = by_node[node.parent]
             if node.jump is not None:
                 kept = np.append(node.jump.keep > 0, True)
@@ -260,7 +261,9 @@ class Window:
 
         def per_variable(on_fluxes: list[Floats], on_point: Floats) -> Floats:
             points = np.tile(on_point, stages)
-            parts = (part for fluxes in on_fluxes for part in (np.tile(fluxes, stages), points))
+            parts = (
+                part for fluxes in paced(on_fluxes) for part in (np.tile(fluxes, stages), points)
+            )
             return np.concatenate([on_point, *parts])
 
         program = LinearProgram(
@@ -306,6 +309,8 @@ class Window:
         return sparse.csr_array(entries, shape=(len(own), self.width))
 
     def _grid(self, first: int, size: int) -> Ints:
+        # Nearly every loop over the nodes, in any layer, asks for positions.
+        tick()
         stages = self.scheme.stages
         return first + np.arange(stages * size).reshape(stages, size)
 

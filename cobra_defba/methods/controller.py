@@ -127,8 +127,9 @@ class Controller:
         shared = _checks.count(robust_horizon, "robust_horizon")
         used = worst_of(self._scenarios) if worst_case else self._scenarios
         tree = Tree(setup.environment, setup.scheme, used, real, shared)
-        for time in (0.0, *setup.environment.change_times()):
-            tree.check_step(self._step, setup.environment.phase(time))
+        with setup.deadline.enforced():
+            for time in (0.0, *setup.environment.change_times()):
+                tree.check_step(self._step, setup.environment.phase(time))
         self.horizon = self._resolve_horizon(horizon)
         self._horizon_steps = step_count(self.horizon, self._step, "horizon")
         if shared > self._horizon_steps:
@@ -190,8 +191,9 @@ class Controller:
     def _advance(self, amounts: Floats, time: float, deadline: Deadline) -> KeptStep:
         """Solve over the horizon, keep the first step, move on."""
         grid, planner = self._grid(time), self._planner
-        planner.prepare(steps_of(self._setup.environment, grid, surprises=True), amounts)
-        plan = planner.solve(amounts, time, deadline)
+        with deadline.enforced():
+            planner.prepare(steps_of(self._setup.environment, grid, surprises=True), amounts)
+            plan = planner.solve(amounts, time, deadline)
         if planner.tree.scenarios.pairs:
             error = planner.tree.scenarios.sampling_error(planner.scenario_values(plan))
             self._sampling_error = max(self._sampling_error, error)

@@ -141,4 +141,5 @@ def _build(
     else:
         raise InputError("Give either times, or end_time and step, not both.")
     setup = checked_setup(network, step, solver=solver or model.problem, **options)
-    return Problem(setup, grid, settings)
+    with setup.deadline.enforced():
+        return Problem(setup, grid, settings)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._pace import paced
 from ..errors import InfeasibleError, NumericalError, UnboundedError
 from ..formulation.network import Network
 from ..formulation.program import Floats
@@ -27,7 +28,7 @@ def growth_guesses(window: Window, amounts: Floats, deadline: Deadline) -> list[
     biomass = float(window.nodes[0].piece.network.weight @ amounts)
     rates: dict[tuple[Slice, bytes], float] = {}
     logs, media = np.zeros(len(window.nodes) + 1), {-1: amounts}
-    for index, node in enumerate(window.nodes):
+    for index, node in enumerate(paced(window.nodes)):
         medium = media[node.parent] if node.jump is None else node.jump(media[node.parent])
         media[index] = medium = medium + node.step * node.piece.network.inflow
         if (key := (node.piece, (medium > 0).tobytes())) not in rates:

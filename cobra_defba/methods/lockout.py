@@ -16,6 +16,7 @@ from optlang import interface as status
 from scipy import sparse
 
 from .. import _checks
+from .._pace import paced
 from ..errors import InfeasibleError, NumericalError, UnboundedError
 from ..formulation.network import Network
 from ..formulation.program import Floats, Ints, LinearProgram, Mask
@@ -63,7 +64,7 @@ class Lockout:
         nothing, biomass = np.zeros(len(amounts), dtype=bool), float(network.weight @ amounts)
         seeded, columns, lacking = nothing, [np.empty(0, dtype=int)], []
         by_node = {-1: amounts > 0}
-        for index, node in enumerate(window.nodes):
+        for index, node in enumerate(paced(window.nodes)):
             present = by_node[node.parent]
             if node.jump is not None:
                 present = node.jump(present.astype(float)) > 0
@@ -75,7 +76,7 @@ class Lockout:
                 reached, needed = self._reach(node.piece, reached | seeded, deadline), nothing
             by_node[index] = reached
             lacking.append(needed)
-        for index in range(len(window.nodes)):
+        for index in paced(range(len(window.nodes))):
             if (held := ~(by_node[index] | seeded | external)).any():
                 columns.append(window.point_columns(index)[1:, :-1][:, held].ravel())
         return Hold(_with_seeds(network, amounts, seeded), seeded, np.concatenate(columns), lacking)

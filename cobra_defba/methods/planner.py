@@ -80,6 +80,8 @@ class Planner:
             self._sizes, self._solvers, self._appetites = self._sizes_for(steps, amounts), {}, {}
         elif steps == self._steps:
             return
+        # Should the time run out, half a window must not pass for the last one.
+        self._steps = ()
         nodes, self.branches = self.tree.nodes(steps)
         self._growth = np.ones(len(nodes))
         self.window = Window(nodes, self.setup.scheme, self._sizes, self.tree.shared_columns)
@@ -269,14 +271,14 @@ class Planner:
 
     def _build_stages(self, program: LinearProgram) -> None:
         window, setup = self.window, self.setup
-        self._bare, self._built_for = program, self._step_weights
+        self._bare, self._built_for = program, np.empty(0)
         if setup.objective == "final_biomass":
             self._by_node = objectives.final_amount(window, window.point_size - 1)
         else:
             self._by_node = objectives.biomass_integral(window, setup.discount)
         weights = np.array([node.weight for node in window.nodes])
         self._whole_aim = weights @ self._by_node
-        if (self._built_for != 1).any() and self._starvation is not None:
+        if (self._step_weights != 1).any() and self._starvation is not None:
             self._by_node = self._starvation.weighted(self._by_node)
         costs = [weights @ self._by_node]
         if isinstance(setup.objective, Product):
@@ -301,6 +303,7 @@ class Planner:
         self._stages = [replace(program, cost=costs[0])]
         for row, cost in zip(kept, costs[1:], strict=False):
             self._stages.append(replace(self._stages[-1].with_rows(row, 0.0, np.inf), cost=cost))
+        self._built_for = self._step_weights
 
     def _by_branch(self) -> sparse.csr_array:
         paths = sparse.lil_array((len(self.branches), len(self.window.nodes)))

@@ -114,7 +114,7 @@ class Problem:
 
     def _solve(self, deadline: Deadline, progress: bool) -> Solution:
         edited = "lp" in vars(self)
-        with progress_bar("deFBA", None, progress):
+        with progress_bar("deFBA", None, progress), deadline.enforced():
             if edited:
                 plan = self._solve_lp(deadline)
                 steps = read_course(self._setup, plan, self.times)

@@ -22,6 +22,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._pace import tick
 from ..formulation.program import Floats, Ints, LinearProgram, Mask, diagonal
 from ..formulation.slice import Slice
 from ..formulation.window import Window
@@ -227,6 +228,7 @@ class Starvation:
         return self._fluxes[index][:, closed].ravel()
 
     def _appetite(self, index: int) -> Appetite:
+        tick()
         window, node = self._window, self._window.nodes[index]
         if (key := (node.piece, node.step)) not in self._appetites:
             self._appetites[key] = Appetite(*key, window.scheme, window.sizes)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import time
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 from optlang.interface import OPTIMAL
 
-from .. import _checks
+from .. import _checks, _pace
 from ..formulation.program import Floats, LinearProgram
 
 # Primal and dual tolerance of the solvers, on the scaled program.
@@ -50,6 +51,12 @@ class Deadline:
     def remaining(self) -> float:
         """Seconds left; infinite without a limit."""
         return max(self._end - time.monotonic(), 0.0)
+
+    def enforced(self) -> AbstractContextManager[None]:
+        """Return a block in which building and reading an LP stop at this time too."""
+        if self.seconds == math.inf:
+            return nullcontext()
+        return _pace.limited(lambda: self.remaining == 0)
 
 
 class Route(Protocol):

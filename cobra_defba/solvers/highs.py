@@ -39,6 +39,7 @@ _BASIC, _AT_LOWER = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kL
 _INTERIOR_FROM = 2500
 # From this many rows on, a solve can take minutes.
 _INTERRUPTIBLE_FROM = 8000
+_GRACE_SECONDS = 1.0
 
 
 class Highs:
@@ -53,9 +54,12 @@ class Highs:
     """
 
     def __init__(self, method: str = "auto", **options: Any) -> None:
-        self._method = method
+        self._method, self._options = method, _OPTIONS | options
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
         self._highs = highspy.Highs()
-        for name, value in (_OPTIONS | options).items():
+        for name, value in self._options.items():
             self._highs.setOptionValue(name, value)
         self._loaded: LinearProgram | None = None
         self._centre: highspy.HighsSolution | None = None
@@ -87,6 +91,8 @@ class Highs:
             dual_simplex_cost_perturbation_multiplier=0.0 if self._warm else 1.0,
             simplex_iteration_limit=pivots if may_pause else patience,
         )
+        if self._loaded is None:
+            return Answer(word)
         usable = word == status.OPTIMAL or (may_pause and word == status.ITERATION_LIMIT)
         self._warm = usable or (self._warm and word == status.INFEASIBLE)
         self._at_optimum, self._centre = word == status.OPTIMAL, None
@@ -112,6 +118,8 @@ class Highs:
             ipm_optimality_tolerance=_CENTRE_GAP,
             simplex_iteration_limit=0,
         )
+        if self._loaded is None:
+            return Answer(word)
         solution = highs.getSolution()
         # Without a vertex, HiGHS withholds "optimal" for the least rounding error.
         if (
@@ -142,22 +150,11 @@ class Highs:
             options | {"time_limit": highs.getRunTime() + deadline.remaining}
         ).items():
             highs.setOptionValue(name, value)
-        if highs.getNumRow() >= _INTERRUPTIBLE_FROM:
-            self._run_interruptibly()
-        else:
-            self._run_in_this_thread()
+        if highs.getNumRow() < _INTERRUPTIBLE_FROM:
+            _run_in_this_thread(highs)
+        elif not self._run_interruptibly(deadline):
+            return status.TIME_LIMIT
         return _STATUS_WORDS.get(highs.getModelStatus(), status.NUMERIC)
-
-    def _run_in_this_thread(self) -> None:
-        """Run with no helpers, unless the caller has given this thread's scheduler some.
-
-        A thread's first run fixes their number. optlang aborts if there are any, and on Windows
-        a thread that ends can deadlock on them.
-        """
-        for threads in (1, 0):
-            self._highs.setOptionValue("threads", threads)
-            if self._highs.run() != highspy.HighsStatus.kError:
-                return
 
     def _load(self, program: LinearProgram) -> bool:
         highs, matrix = self._highs, program.matrix
@@ -213,28 +210,46 @@ class Highs:
             self._centre = None
         return self._at_optimum and not len(columns) and not len(rows)
 
-    def _run_interruptibly(self) -> None:
-        """Run in a thread, since Python sees Ctrl-C only between its own statements."""
-        highs, stop = self._highs, threading.Event()
+    def _run_interruptibly(self, deadline: Deadline) -> bool:
+        """Run in a thread, and return whether it ended in time.
+
+        Python sees Ctrl-C only between its own statements, and HiGHS does not look at its clock
+        in all phases. A run that is left behind ends when it next does.
+        """
+        highs, stop, thread = self._highs, threading.Event(), ThreadPoolExecutor(1)
 
         def check(event: Any) -> None:
             event.interrupt(stop.is_set())
 
         highs.cbIpmInterrupt.subscribe(check)
+        running = thread.submit(_run_in_this_thread, highs)
+        thread.shutdown(wait=False)
         try:
-            with ThreadPoolExecutor(1) as thread:
-                running = thread.submit(self._run_in_this_thread)
-                try:
-                    while not wait([running], 0.2).done:
-                        pass
-                except KeyboardInterrupt:
-                    # The simplex reads its limit at every iteration; interior point does not.
-                    stop.set()
-                    highs.setOptionValue("time_limit", 0.0)
-                    self._warm = self._at_optimum = False
-                    raise
+            while not wait([running], 0.2).done:
+                if deadline.remaining == 0 and not wait([running], _GRACE_SECONDS).done:
+                    return False
+            running.result()
         finally:
-            highs.cbIpmInterrupt.unsubscribe(check)
+            if running.done():
+                highs.cbIpmInterrupt.unsubscribe(check)
+            else:
+                # The simplex reads its limit at every iteration; interior point does not.
+                stop.set()
+                highs.setOptionValue("time_limit", 0.0)
+                self._start_afresh()
+        return True
+
+
+def _run_in_this_thread(highs: highspy.Highs) -> None:
+    """Run with no helpers, unless the caller has given this thread's scheduler some.
+
+    A thread's first run fixes their number. optlang aborts if there are any, and on Windows
+    a thread that ends can deadlock on them.
+    """
+    for threads in (1, 0):
+        highs.setOptionValue("threads", threads)
+        if highs.run() != highspy.HighsStatus.kError:
+            return
 
 
 def _answer(word: str, program: LinearProgram, solution: highspy.HighsSolution) -> Answer:

@@ -17,6 +17,7 @@ from optlang.exceptions import SolverError
 from optlang.symbolics import Zero
 from scipy import sparse
 
+from .._pace import paced
 from ..errors import InputError
 from ..formulation.program import Floats, LinearProgram
 from ..model.additions import optlang_bounds
@@ -31,6 +32,8 @@ _KNOWN_OUTCOMES = (
 # GLPK's scaling multiplies entries, and aborts the process if that underflows. The residual check
 # still sees the entries that are left out.
 _NEGLIGIBLE = 1e-30
+# optlang cannot be stopped while it takes in so many variables or rows.
+_BATCH = 10_000
 
 
 def to_optlang(
@@ -47,8 +50,8 @@ def to_optlang(
     model = interface.Model()
     variables = [
         interface.Variable(name, type="integer" if whole else "continuous", **_limits(low, high))
-        for name, low, high, whole in zip(
-            column_names, program.lower, program.upper, integer, strict=True
+        for name, low, high, whole in paced(
+            zip(column_names, program.lower, program.upper, integer, strict=True)
         )
     ]
     row_upper = program.row_upper
@@ -58,13 +61,16 @@ def to_optlang(
         row_upper = np.where(free, INFINITY, row_upper)
     constraints = [
         interface.Constraint(Zero, name=name, sloppy=True, **_limits(low, high))
-        for name, low, high in zip(row_names, program.row_lower, row_upper, strict=True)
+        for name, low, high in paced(zip(row_names, program.row_lower, row_upper, strict=True))
     ]
-    model.add(variables)
-    model.add(constraints, sloppy=True)
-    model.update()
+    for parts in (variables, constraints):
+        for first in range(0, len(parts), _BATCH):
+            model.add(list(paced(parts[first : first + _BATCH])), sloppy=True)
+            model.update()
     matrix = program.matrix
-    for constraint, start, end in zip(constraints, matrix.indptr, matrix.indptr[1:], strict=False):
+    for constraint, start, end in zip(
+        paced(constraints), matrix.indptr, matrix.indptr[1:], strict=False
+    ):
         if start == end:  # CPLEX's interface fails on no coefficients.
             continue
         terms = zip(matrix.indices[start:end], matrix.data[start:end].tolist(), strict=True)
@@ -248,7 +254,7 @@ def _coefficients(model: Any) -> dict[tuple[str, str], float]:
             if row in model.constraints and column in model.variables
         }
     entries = {}
-    for constraint in model.constraints:
+    for constraint in paced(model.constraints):
         if not constraint.is_Linear or constraint.indicator_variable is not None:
             raise InputError(f"The constraint {constraint.name!r} in lp is not linear.")
         for variable, value in constraint.get_linear_coefficients(constraint.variables).items():

@@ -96,6 +96,8 @@ class Solver:
         ``limit`` is the largest residual allowed.
         """
         deadline = deadline or Deadline()
+        if deadline.remaining == 0:
+            return Answer(status.TIME_LIMIT)
         scaler = self._scaler_for(program)
         scaled = scaler.scale(program)
         if (program.lower > program.upper).any() or (program.row_lower > program.row_upper).any():

@@ -12,7 +12,9 @@ from pytest import approx
 from small_models import midpoint_factor, producer, self_maker
 
 import cobra_defba as cd
+from cobra_defba.formulation.tree import Tree
 from cobra_defba.methods import controller as controller_module
+from cobra_defba.solvers.optlang_route import Optlang
 
 STEP = midpoint_factor(0.5, 0.5)
 
@@ -154,6 +156,39 @@ class TestEndingEarly:
         with pytest.raises(cd.TimeLimitError) as caught:
             method(enzymatic_growth, time_limit=1)
         assert caught.value.partial is None
+
+    @pytest.mark.parametrize("method", [cd.defba, cd.sdefba, cd.variability, cd.sensitivity])
+    def test_the_time_limit_stops_the_build(self, clock, monkeypatch, method):
+        nodes = Tree.nodes
+
+        def late(tree, steps):
+            clock.now += 10
+            return nodes(tree, steps)
+
+        monkeypatch.setattr(Tree, "nodes", late)
+        options = {"horizon": 1} if method is cd.sdefba else {}
+        with pytest.raises(cd.TimeLimitError, match="while the LP was built"):
+            method(self_maker(), end_time=1, step=0.001, time_limit=5, **options)
+
+    def test_the_time_limit_stops_the_way_into_optlang(self, clock, monkeypatch):
+        problem, build = cd.build_problem(self_maker(), end_time=1, step=0.005), Optlang._load
+        problem.lp.update()
+
+        def late(route, program):
+            clock.now += 10
+            return build(route, program)
+
+        monkeypatch.setattr(Optlang, "_load", late)
+        with pytest.raises(cd.TimeLimitError, match="while the LP was built"):
+            problem.solve(time_limit=5)
+
+    def test_a_controller_goes_on_after_a_build_that_was_cut_short(self, clock):
+        controller = cd.Controller(self_maker(), step=0.01, horizon=4, time_limit=5)
+        for clock.tick in (5, 2.5, 1.5, 1, 0.6, 0.4):
+            with pytest.raises(cd.TimeLimitError):
+                controller.step()
+        clock.tick = 0
+        assert controller.step().amounts["E"] == approx(midpoint_factor(0.5, 0.01))
 
     def test_highs_itself_stops_at_the_limit(self, core_carbon, clock):
         core_carbon.initial_amounts = cd.rba(core_carbon).amounts

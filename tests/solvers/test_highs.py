@@ -1,5 +1,6 @@
-"""HiGHS keeps a scheduler for each thread, whose size that thread's first run fixes."""
+"""HiGHS and threads: it keeps a scheduler for each, and a long run gets one of its own."""
 
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import highspy
@@ -37,3 +38,19 @@ def test_a_thread_with_a_scheduler_of_the_users_own_still_solves():
 
     with ThreadPoolExecutor(1) as thread:
         assert thread.submit(work).result() == approx(midpoint_factor(0.5, 0.5) ** 2)
+
+
+def test_a_run_that_ignores_its_time_limit_is_left_behind(monkeypatch):
+    problem = cd.build_problem(self_maker(), end_time=1, step=0.5)
+    released, run = threading.Event(), highspy.Highs.run
+    monkeypatch.setattr(highs, "_INTERRUPTIBLE_FROM", 0)
+    monkeypatch.setattr(highs, "_GRACE_SECONDS", 0)
+    monkeypatch.setattr(highspy.Highs, "run", lambda self: released.wait(60))
+    try:
+        with pytest.raises(cd.TimeLimitError):
+            problem.solve(time_limit=0.1)
+        assert any(thread.name.startswith("ThreadPool") for thread in threading.enumerate())
+    finally:
+        released.set()
+    monkeypatch.setattr(highspy.Highs, "run", run)
+    assert problem.solve().biomass[1] == approx(midpoint_factor(0.5, 0.5) ** 2)
