@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from .program import Floats, LinearProgram, Mask, diagonal
+from .program import Floats, Ints, LinearProgram, Mask, diagonal
 from .scaling import Sizes
 from .slice import Slice
 
@@ -30,6 +30,19 @@ def balanced_growth(
     return program.with_fixed(fixed, np.append(np.zeros(len(externals)), biomass))
 
 
+def growth_at_least(
+    piece: Slice, sizes: Sizes, biomass: float, rate: float, direction: Floats, unit_rate: float
+) -> LinearProgram:
+    """Relax ``balanced_growth`` so that any macromolecule may be made faster.
+
+    If d stays under 0, no cell grows at this rate or above.
+    """
+    program = balanced_growth(piece, sizes, biomass, rate, direction, unit_rate)
+    row_upper = program.row_upper.copy()
+    row_upper[_turnover_rows(piece)] = np.inf
+    return replace(program, row_upper=row_upper)
+
+
 def growth_between(
     piece: Slice, sizes: Sizes, biomass: float, low: float, high: float, unit_rate: float
 ) -> LinearProgram:
@@ -38,15 +51,12 @@ def growth_between(
     This bounds all balanced growth in that range, and is exact where the optimum is ``high``.
     """
     network, nothing = piece.network, np.zeros(piece.point_size - 1)
-    rows = len(piece.flux_rows) + np.flatnonzero(~network.is_external)
-    program = balanced_growth(piece, sizes, biomass, low, nothing, unit_rate)
-    row_upper = program.row_upper.copy()
-    row_upper[rows] = np.inf
+    program = growth_at_least(piece, sizes, biomass, low, nothing, unit_rate)
     made = np.concatenate([network.weight @ piece.change, -network.weight * network.decay, [0, 0]])
-    program = replace(program, row_upper=row_upper, cost=made / biomass)
+    program = replace(program, cost=made / biomass)
     if high < np.inf:
         fastest = balanced_growth(piece, sizes, biomass, high, nothing, unit_rate)
-        program = program.with_rows(fastest.matrix[rows], -np.inf, 0.0)
+        program = program.with_rows(fastest.matrix[_turnover_rows(piece)], -np.inf, 0.0)
     return program.with_fixed(np.array([-1]), 0.0)
 
 
@@ -70,6 +80,10 @@ def linear_bound(piece: Slice, sizes: Sizes, amounts: Floats, unit_rate: float) 
     return replace(
         program, cost=np.concatenate([worth @ piece.change, -worth * piece.network.decay, [0.0]])
     )
+
+
+def _turnover_rows(piece: Slice) -> Ints:
+    return len(piece.flux_rows) + np.flatnonzero(~piece.network.is_external)
 
 
 def _instant(

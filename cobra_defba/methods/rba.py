@@ -11,7 +11,7 @@ import pandas as pd
 from optlang import interface as status
 
 from .. import _checks
-from ..formulation.balanced import balanced_growth, growth_between
+from ..formulation.balanced import balanced_growth, growth_at_least, growth_between
 from ..formulation.columns import columns_of
 from ..formulation.network import Network, freeze
 from ..formulation.program import Floats, LinearProgram
@@ -130,6 +130,8 @@ def fastest_growth(
     while rate > 0:
         rate, answer = search.climb(rate, answer)
         # Newton's method cannot see a faster cell beyond a gap, or of other macromolecules.
+        if search.rules_out(rate * (1 + _DISTINCT), search.amounts(answer)):
+            break
         faster, beyond = search.growth_above(rate * (1 + _DISTINCT), quick=True)
         if not beyond.optimal:
             break
@@ -192,6 +194,14 @@ class _Search:
         if not answer.optimal:
             raise self.error(answer.status)
         return rate, answer
+
+    def rules_out(self, rate: float, direction: Floats) -> bool:
+        """Return whether one warm LP shows that nothing grows at a rate or above."""
+        program = growth_at_least(
+            self.piece, self._sizes, self._biomass, rate, direction, self.unit
+        )
+        answer = self._answer(program, quick=True)
+        return answer.optimal and answer.objective < -_PRECISION * rate
 
     def growth_above(self, least: float, *, quick: bool = False) -> tuple[float, Answer]:
         """Return a feasible rate from ``least`` up, or prove by branch and bound that none is."""
