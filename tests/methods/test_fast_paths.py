@@ -111,6 +111,13 @@ def test_enzymes_of_one_pathway_with_different_costs_are_told_apart(fast_calls, 
     assert fast.objective_value == approx(plain.objective_value, rel=1e-6)
 
 
+def test_a_damped_robust_run_on_a_working_set_equals_the_plain_one(fast_calls, ecoli):
+    options = {"end_time": 0.8, "step": 0.4, "horizon": 1.2, "uncertainty": {"GAPD": (0.5, 2)}}
+    fast, plain = both(cd.rdefba, ecoli, scheme="damped", **options)
+    assert set(fast_calls) == {PricedSolver}
+    assert fast.objective_value == approx(plain.objective_value, rel=1e-4)
+
+
 @pytest.mark.parametrize("uncertainty", [{}, {"GAPD": (0.5, 2), "PDH": (0.5, 2)}])
 def test_receding_runs_on_a_working_set_equal_plain_ones(fast_calls, ecoli, uncertainty):
     options = {"end_time": 4.8, "step": 0.4, "horizon": 1.6, "uncertainty": uncertainty}
