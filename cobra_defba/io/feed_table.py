@@ -26,6 +26,7 @@ _SPECIES_HEADERS = ("species", "species_id", "metabolite", "external", "substrat
 _RATE_HEADER = re.compile(r"(?:feed_rate|rate|feed)(?:_(.+_per_.+))?")
 _NOTE_HEADERS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _LAST_BRACKET = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_FULL_WIDTH = str.maketrans("（）［］／", "()[]/")
 _RATE_UNIT = re.compile(r"(.*?) ?(?:(?:/| per ) ?([a-z]+)|[ *·]([a-z]+)\^?-1)")
 
 
@@ -101,7 +102,7 @@ def _is_header(cells: list[Any]) -> bool:
 
 
 def _split_unit(header: str) -> tuple[str, str]:
-    match = _LAST_BRACKET.fullmatch(header)
+    match = _LAST_BRACKET.fullmatch(header.translate(_FULL_WIDTH))
     # A bracket holds a unit if it follows a space or holds a slash or a space, unlike glc[e].
     if match and (match[1].endswith(" ") or re.search("[/ ]", match[2])):
         return match[1].strip(), match[2]

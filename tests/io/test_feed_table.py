@@ -100,3 +100,9 @@ def test_the_widest_table_is_read_whole(read):
 def test_the_widest_table_of_times_is_refused(read):
     with pytest.raises(InputError, match="several columns give the time"):
         read("time" + ",time" * (2**14 - 1) + "\n0,1\n")
+
+
+def test_a_unit_may_stand_in_full_width_brackets(read):
+    table = read("time （h）,glc[e]（mmol/h）\n0,1\n")
+    assert table["species"].tolist() == ["glc[e]"]
+    assert table.attrs == {"time_unit": "h", "amount_unit": "mmol"}
