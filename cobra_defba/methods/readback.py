@@ -17,6 +17,7 @@ from ..formulation.network import Network
 from ..formulation.objectives import Product
 from ..formulation.program import Floats, Ints
 from ..solution import Solution
+from ..solvers.scaled import RESIDUAL_LIMIT
 from .lockout import lack_of
 from .planner import Plan
 from .rba import capacity_prices
@@ -96,11 +97,28 @@ def without_dust(step: KeptStep, plan: Plan) -> KeptStep:
     The next window would take them for food or for an enzyme to grow from. A trace that the
     step began with is real, and stays.
     """
-    sizes = plan.window.sizes.lean_point
-    biomass = plan.window.nodes[0].piece.network.weight @ step.end
+    sizes, network = plan.window.sizes.lean_point, plan.window.nodes[0].piece.network
+    biomass = network.weight @ step.end
     tiny = step.end < _DUST * sizes[:-1] * biomass / sizes[-1]
     dust = tiny & ((step.start == 0) | (step.end < _DUST**0.5 * step.start))
-    return replace(step, end=np.where(dust, 0.0, step.end))
+    return replace(step, end=_on_their_quotas(network, np.where(dust, 0.0, step.end)))
+
+
+def _on_their_quotas(network: Network, amounts: Floats) -> Floats:
+    """Undo a quota's miss by rounding, which a cell with no food could not make good."""
+    masses = network.weight * amounts
+    shares = masses / (masses.sum() or 1.0)
+    nearest = np.where(
+        shares < (network.quota + network.max_fraction) / 2, network.quota, network.max_fraction
+    )
+    tight = (abs(shares - nearest) < 10 * RESIDUAL_LIMIT * nearest) & (nearest < 1)
+    missed = np.maximum(network.quota - shares, shares - network.max_fraction) > _DUST * nearest
+    free = 1 - nearest[tight].sum()
+    if not (missed & tight).any() or free < 1e-3:
+        return amounts
+    amounts = amounts.copy()
+    amounts[tight] = nearest[tight] * masses[~tight].sum() / free / network.weight[tight]
+    return amounts
 
 
 def assemble(

@@ -12,8 +12,10 @@ from pytest import approx
 from small_models import midpoint_factor, producer, self_maker
 
 import cobra_defba as cd
+from cobra_defba.formulation.network import freeze
 from cobra_defba.formulation.tree import Tree
 from cobra_defba.methods import controller as controller_module
+from cobra_defba.methods.readback import _on_their_quotas
 from cobra_defba.solvers.optlang_route import Optlang
 
 STEP = midpoint_factor(0.5, 0.5)
@@ -194,3 +196,12 @@ class TestEndingEarly:
         core_carbon.initial_amounts = cd.rba(core_carbon).amounts
         with pytest.raises(cd.TimeLimitError):
             cd.defba(core_carbon, time_limit=1e-9)
+
+
+def test_a_quota_that_rounding_has_missed_is_met_again_before_the_next_window():
+    model = cd.DefbaModel("shares")
+    model.add_macromolecule("wall", weight=2, quota=0.5, max_fraction=0.5)
+    model.add_macromolecule("E", weight=1)
+    network = freeze(model)
+    assert _on_their_quotas(network, np.array([0.5000001, 1.0])) == approx([0.5, 1], rel=1e-14)
+    assert list(_on_their_quotas(network, np.array([0.51, 1.0]))) == [0.51, 1]
