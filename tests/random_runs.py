@@ -127,3 +127,13 @@ def doubts(draw, model):
         )
         ranges[name] = (draw.size(0.02, 1), draw.size(1.01, 2 if slow else 50))
     return {"uncertainty": ranges, "robust_horizon": draw.one_of([1, 1, 1, 2])}
+
+
+def make_lush(draw, model, unit):
+    """Lift all that holds growth back, so that a culture grows a millionfold and more."""
+    model.initial_amounts["N0"] = unit * draw.size(1e6, 1e15)
+    for reaction in model.reactions:
+        reaction.upper_bound = math.inf
+        model.set_proportional_bounds(reaction, (-math.inf, math.inf))
+    for name, (enzyme, forward, _) in model.kcats.iterrows():
+        model.set_kcat(name, forward=draw.size(1, 1.5) if enzyme == "R" else 30 * forward)

@@ -21,6 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::cobra_defba.DefbaWarning")
 SEEDS = range(*map(int, os.environ.get("COBRA_DEFBA_SEEDS", "0:8").split(":")))
 # A course counts as unique if it stays put when the aim is tilted by this much, either way.
 TILT = 1e-3
+LUSH = 0.25
 
 
 @contextmanager
@@ -112,6 +113,9 @@ def test_a_whole_run(seed):
     draw = random_runs.Draw(seed)
     model, unit = random_runs.cell(draw)
     options = random_runs.options(draw, model, unit) | {"end_time": draw.one_of([2, 4, 6])}
+    if draw.chance(LUSH):
+        random_runs.make_lush(draw, model, unit)
+        options["end_time"] = draw.one_of([12, 20])
     compare(whole_run, model, options, ["working set"], draw)
 
 
@@ -121,6 +125,9 @@ def test_robust_steps(seed):
     model, unit = random_runs.cell(draw)
     options = random_runs.options(draw, model, unit) | random_runs.doubts(draw, model)
     options["horizon"] = draw.one_of([1.5, 2, 3, 8])
+    if draw.chance(LUSH):
+        random_runs.make_lush(draw, model, unit)
+        options |= {"horizon": draw.one_of([12, 16]), "robust_horizon": 1}
     compare(
         partial(robust_steps, states={}), model, options, ["decomposition", "working set"], draw
     )

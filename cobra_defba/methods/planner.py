@@ -140,18 +140,15 @@ class Planner:
         first_stage: Callable[[Deadline], Answer] | None = None,
     ) -> Answer:
         """Solve the stages in turn. The last rows of each keep the optima of those before it."""
-        aim, answer = self.setup.objective, Answer(status.OPTIMAL)
+        aim = self.setup.objective
         self.floors: list[float] = []
 
-        def floored(stage: int, slack: float) -> LinearProgram:
-            bare = program(stage)
-            floors = self.floors - slack * np.abs(self.floors)
+        def floored(stage: int, slack: float = _SLACKS[-1]) -> LinearProgram:
+            bare, floors = program(stage), self.floors - slack * np.abs(self.floors)
             kept = bare.row_lower[: len(bare.row_lower) - stage]
             return replace(bare, row_lower=np.append(kept, floors))
 
         def attempt(stage: int) -> Answer:
-            if self.working_set is not None and self._starvation is not None:
-                self.working_set.hints |= self._starvation.paying
             if stage == 0:
                 return (
                     first_stage(deadline) if first_stage else solver(0).solve(program(0), deadline)
@@ -162,32 +159,37 @@ class Planner:
                     break
             return answer
 
-        for stage in range(len(self._stages)):
-            before, to_product = answer, isinstance(aim, Product) and stage == 1
-            if isinstance(aim, Product) and to_product:
-                self.release()
-                growth = (program(1).matrix[[-1]] @ before.values)[0]
-                spare = (1 - aim.growth_share) * abs(growth - self._standstill(before))
-                self.floors.append(growth - spare)
-            elif stage:
-                self.floors.append(before.objective)
-            answer, starvation = attempt(stage), self._starvation
-            # The other stages only choose among optima, which leave the same food.
-            while starvation is not None and (stage == 0 or to_product):
-                if answer.status == status.INFEASIBLE and starvation.ease(
-                    floored(stage, _SLACKS[-1]), solver(stage), deadline
-                ):
-                    answer = attempt(stage)
-                if not (self._keeps_all and answer.optimal):
-                    break
-                if not starvation.correct(answer.values, deadline):
-                    break
+        def settled(stage: int) -> Answer:
+            """Solve until the starved steps are right. Tie-breaks leave the same food."""
+            starvation = self._starvation
+            while starvation is not None:
+                if self.working_set is not None:
+                    self.working_set.hints |= starvation.paying
                 answer = attempt(stage)
+                infeasible = answer.status == status.INFEASIBLE
+                if infeasible and starvation.ease(floored(stage), solver(stage), deadline):
+                    answer = attempt(stage)
+                kept = self._keeps_all and answer.optimal
+                if not (kept and starvation.correct(answer.values, deadline)):
+                    return answer
+            return attempt(stage)
+
+        best = answer = settled(0)
+        for stage in range(1, len(self._stages)):
             if not answer.optimal:
-                spoilt = stage and answer.status == status.INFEASIBLE
-                return Answer(status.NUMERIC) if spoilt else answer
-            if stage == 0 or to_product:
-                best = answer
+                break
+            if isinstance(aim, Product) and stage == 1:
+                self.release()
+                growth = (program(1).matrix[[-1]] @ answer.values)[0]
+                spare = (1 - aim.growth_share) * abs(growth - self._standstill(answer))
+                self.floors.append(growth - spare)
+                best = answer = settled(stage)
+            else:
+                self.floors.append(answer.objective)
+                answer = attempt(stage)
+            # The stage before has a solution that meets these rows, so only rounding is to blame.
+            if answer.status == status.INFEASIBLE:
+                return Answer(status.NUMERIC)
         return replace(answer, objective=best.objective, duals=best.duals)
 
     def plan(self, answer: Answer, time: float) -> Plan:
@@ -249,9 +251,13 @@ class Planner:
         while (answer := self.solver(0).solve(self.program(), deadline)).optimal:
             # Sizes far above the amounts would hide violations from the residual check.
             reached = np.maximum(self.window.growth_in(answer.values), 1.0)
-            if (self._growth <= 1000 * reached).all():
-                break
-            self._expect(np.minimum(self._growth, reached))
+            if (self._growth > 1000 * reached).any():
+                self._expect(np.minimum(self._growth, reached))
+                continue
+            # Sizes far under them would let a later stage fail by rounding.
+            if len(self._stages) > 1 and (reached > 1000 * self._growth).any():
+                self._expect(np.maximum(self._growth, reached))
+            break
         return answer
 
     def _expect(self, growth: Floats) -> None:
