@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from optlang import interface as status
@@ -30,6 +31,7 @@ from .starvation import FED, Appetites, Starvation
 _SLACKS = (1e-10, 1e-8, 1e-7)
 # This share of its expected size is little more of a culture than the solver's tolerance.
 _LOST = 1e-6
+_MOST_RESIZES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +131,7 @@ class Planner:
         if self.working_set is not None and not self.working_set.fluxes.any():
             self._rehearse(amounts, deadline)
         self.start_at(amounts, deadline)
-        answer = self.optimum(self.program, self.solver, deadline, self._first_stage)
+        answer = self.optimum(self.program, self.solver, deadline, resize=True)
         return self.plan(answer, time)
 
     def optimum(
@@ -137,9 +139,13 @@ class Planner:
         program: Callable[[int], LinearProgram],
         solver: Callable[[int], Route],
         deadline: Deadline,
-        first_stage: Callable[[Deadline], Answer] | None = None,
+        *,
+        resize: bool = False,
     ) -> Answer:
-        """Solve the stages in turn. The last rows of each keep the optima of those before it."""
+        """Solve the stages in turn. The last rows of each keep the optima of those before it.
+
+        With ``resize``, the programs are this planner's own, whose sizes it may change.
+        """
         aim = self.setup.objective
         self.floors: list[float] = []
 
@@ -149,11 +155,7 @@ class Planner:
             return replace(bare, row_lower=np.append(kept, floors))
 
         def attempt(stage: int) -> Answer:
-            if stage == 0:
-                return (
-                    first_stage(deadline) if first_stage else solver(0).solve(program(0), deadline)
-                )
-            for slack in _SLACKS:
+            for slack in _SLACKS if stage else [0.0]:
                 answer = solver(stage).solve(floored(stage, slack), deadline)
                 if answer.status not in (status.INFEASIBLE, status.NUMERIC):
                     break
@@ -161,18 +163,20 @@ class Planner:
 
         def settled(stage: int) -> Answer:
             """Solve until the starved steps are right. Tie-breaks leave the same food."""
-            starvation = self._starvation
+            starvation, solve = self._starvation, partial(attempt, stage)
+            if resize:
+                solve = partial(self._at_any_size, solve, deadline)
             while starvation is not None:
                 if self.working_set is not None:
                     self.working_set.hints |= starvation.paying
-                answer = attempt(stage)
+                answer = solve()
                 infeasible = answer.status == status.INFEASIBLE
                 if infeasible and starvation.ease(floored(stage), solver(stage), deadline):
-                    answer = attempt(stage)
+                    answer = solve()
                 kept = self._keeps_all and answer.optimal
                 if not (kept and starvation.correct(answer.values, deadline)):
                     return answer
-            return attempt(stage)
+            return solve()
 
         best = answer = settled(0)
         for stage in range(1, len(self._stages)):
@@ -229,8 +233,8 @@ class Planner:
             rehearsal.prepare(steps, amounts)
             rehearsal.solve(amounts, 0.0, deadline)
 
-    def _first_stage(self, deadline: Deadline) -> Answer:
-        answer = self._solve_at_true_size(deadline)
+    def _at_any_size(self, solve: Callable[[], Answer], deadline: Deadline) -> Answer:
+        answer = self._at_true_size(solve)
         # A culture that is washed down to the tolerance is lost, even if it would recover.
         lost = (
             answer.optimal and (self.window.growth_in(answer.values) < _LOST * self._growth).any()
@@ -239,7 +243,7 @@ class Planner:
             before = self._growth
             for growth in growth_guesses(self.window, self._hold.start, deadline):
                 self._expect(growth)
-                resized = self._solve_at_true_size(deadline)
+                resized = self._at_true_size(solve)
                 if resized.status in (status.OPTIMAL, status.TIME_LIMIT):
                     return resized
                 answer = answer if lost else resized
@@ -247,18 +251,23 @@ class Planner:
                 self._expect(before)
         return answer
 
-    def _solve_at_true_size(self, deadline: Deadline) -> Answer:
-        while (answer := self.solver(0).solve(self.program(), deadline)).optimal:
+    def _at_true_size(self, solve: Callable[[], Answer]) -> Answer:
+        for _ in range(_MOST_RESIZES):
+            if not (answer := solve()).optimal:
+                return answer
             # Sizes far above the amounts would hide violations from the residual check.
             reached = np.maximum(self.window.growth_in(answer.values), 1.0)
             if (self._growth > 1000 * reached).any():
                 self._expect(np.minimum(self._growth, reached))
                 continue
-            # Sizes far under them would let a later stage fail by rounding.
-            if len(self._stages) > 1 and (reached > 1000 * self._growth).any():
-                self._expect(np.maximum(self._growth, reached))
-            break
-        return answer
+            # Sizes far under them let a later stage fail, and a discounted gain pass for rounding.
+            discounted = self.setup.discount > 0
+            if not (discounted or len(self._stages) > 1) or (reached <= 100 * self._growth).all():
+                return answer
+            self._expect(np.maximum(self._growth, reached))
+            if not discounted:
+                return answer
+        return Answer(status.NUMERIC)
 
     def _expect(self, growth: Floats) -> None:
         self._growth, scale = growth, self.window.grown_scale(growth)
