@@ -18,7 +18,9 @@ from cobra_defba.methods.pricing import WorkingSet
 
 pytestmark = pytest.mark.filterwarnings("ignore::cobra_defba.DefbaWarning")
 
-SEEDS = range(*map(int, os.environ.get("COBRA_DEFBA_SEEDS", "0:8").split(":")))
+SEEDS = [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 25))]
+if span := os.environ.get("COBRA_DEFBA_SEEDS"):
+    SEEDS = range(*map(int, span.split(":")))
 # A course counts as unique if it stays put when the aim is tilted by this much, either way.
 TILT = 1e-3
 LUSH = 0.25

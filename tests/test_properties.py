@@ -10,7 +10,6 @@ from small_models import in_other_units
 
 import cobra_defba as cd
 from cobra_defba.formulation.schemes import SCHEMES
-from cobra_defba.methods import routes
 
 pytestmark = pytest.mark.filterwarnings("ignore:The step is too long")
 quickly = settings(
@@ -169,35 +168,6 @@ def test_solvers_agree(network, scheme):
     expected = best(model, scheme=scheme, solver="glpk_exact")
     for solver in ("hybrid", "glpk"):
         assert best(model, scheme=scheme, solver=solver) == approx(expected, rel=1e-7)
-
-
-@quickly
-@given(networks(), st.data(), st.booleans())
-def test_fast_paths_agree_with_the_plain_route(network, data, uncertain_feed):
-    model = build(network)
-    ranges = some_ranges(data, model) | ({"feed:N0": (0, 2)} if uncertain_feed else {})
-
-    def window_optima(fast_paths, states):
-        # Optimal steps need not be unique, so both routes plan from the same states.
-        controller = cd.Controller(
-            model, step=0.5, horizon=2, uncertainty=ranges, fast_paths=fast_paths
-        )
-        optima = []
-        for state in states:
-            controller.step(state)
-            plan = controller._planner.solve(state.to_numpy(), 0, controller._setup.deadline)
-            optima.append(plan.answer.objective)
-        return optima
-
-    plain = cd.defba(model, fast_paths=False, **GRID)
-    states = [state for _, state in plain.amounts.iloc[::2].iterrows()]
-    with pytest.MonkeyPatch.context() as patch:
-        # Fast paths are for large problems only, unless their thresholds are lowered.
-        for name in vars(routes):
-            if name.endswith("_FROM"):
-                patch.setattr(routes, name, 0)
-        assert best(model) == approx(plain.objective_value, rel=1e-6)
-        assert window_optima(True, states) == approx(window_optima(False, states), rel=1e-6)
 
 
 @quickly

@@ -87,6 +87,7 @@ def fba(source, **uptake):
     ids=["defba", "foreseen", "surprise"],
 )
 @pytest.mark.parametrize("shift", ["oxygen off", "oxygen on", "to acetate", "to glucose"])
+@pytest.mark.slow
 def test_shifts_work_both_ways(_textbook, shift, method, foreseen):
     glucose, acetate = {GLUCOSE: 50, "ac_e": 0}, {GLUCOSE: 0, "ac_e": 50}
     before, after, rate = {
@@ -100,6 +101,7 @@ def test_shifts_work_both_ways(_textbook, shift, method, foreseen):
     assert run.growth_rate[3] == approx(rate, rel=0.04)
 
 
+@pytest.mark.slow
 def test_many_absent_isozymes_do_not_hang():
     script = """
 from conversion.plain_cell import add, plain_cell

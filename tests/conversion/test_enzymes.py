@@ -77,6 +77,7 @@ def test_a_knock_out_leaves_the_slower_isozyme(toy, before):
     assert growth_rate(model) == 0
 
 
+@pytest.mark.slow
 def test_every_gene_deletion_of_the_textbook_model_agrees_with_fba(textbook):
     model = cd.convert(textbook)
     plain, converted = {}, {}

@@ -77,6 +77,7 @@ def test_the_peak_is_that_of_fba_whatever_the_decay(cultures, culture, rate, met
 
 
 @pytest.mark.parametrize("method", [cd.defba, partial(cd.sdefba, horizon=4)])
+@pytest.mark.slow
 def test_a_feed_far_ahead_does_not_change_the_batch(cultures, method):
     """A rich feed makes each cell worth more, and the optimum would bridge the gap to it."""
     model, feed = cultures["anaerobic"], cd.Bolus(GLUCOSE, amount=100, time=5, foreseen=True)

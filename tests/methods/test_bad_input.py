@@ -258,6 +258,7 @@ print("alive")
 """
 
 
+@pytest.mark.slow
 def test_no_extreme_value_makes_glpk_abort(pytestconfig):
     folder = pytestconfig.rootpath / "tests"
     done = subprocess.run([sys.executable, "-c", EXTREMES], capture_output=True, cwd=folder)

@@ -82,6 +82,7 @@ def test_decomposition_does_not_trust_its_placeholder_bound():
         {"events": [cd.Bolus("succ_e", amount=5, time=3.1), cd.Dilution(0.1, start=4)]},
     ],
 )
+@pytest.mark.slow
 def test_a_working_set_reaches_the_optimum_of_the_whole_lp(fast_calls, ecoli, options):
     fast, plain = both(cd.defba, ecoli, end_time=5, step=0.5, **options)
     assert set(fast_calls) == {PricedSolver}
@@ -119,6 +120,7 @@ def test_a_damped_robust_run_on_a_working_set_equals_the_plain_one(fast_calls, e
 
 
 @pytest.mark.parametrize("uncertainty", [{}, {"GAPD": (0.5, 2), "PDH": (0.5, 2)}])
+@pytest.mark.slow
 def test_receding_runs_on_a_working_set_equal_plain_ones(fast_calls, ecoli, uncertainty):
     options = {"end_time": 4.8, "step": 0.4, "horizon": 1.6, "uncertainty": uncertainty}
     method = cd.rdefba if uncertainty else cd.sdefba

@@ -90,6 +90,7 @@ def test_defba_of_core_carbon(core_carbon):
     assert shares == approx([0.359, 0.350], abs=5e-4)
 
 
+@pytest.mark.slow
 def test_sdefba_of_core_carbon(core_carbon):
     solution = cd.sdefba(core_carbon)
     assert outcome(solution) == approx((13.871806980034542, 0.2823690700777836), rel=1e-4)

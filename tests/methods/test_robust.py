@@ -213,6 +213,7 @@ class TestSampling:
         assert solution.robustness["selection"] == "sample"
         assert "17, sampled from the corners of 301 uncertain values" in str(solution)
 
+    @pytest.mark.slow
     def test_a_sample_follows_its_seed_and_its_error_shrinks(self):
         def error(**options):
             options |= {"end_time": 0.5, "step": 0.5, "horizon": 2}
