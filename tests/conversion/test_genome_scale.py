@@ -131,3 +131,14 @@ def test_the_tables_give_growth_that_survives_sbml(request, tmp_path, name, plai
     assert cd.rba(again).growth_rate == pytest.approx(rate, rel=1e-7)
     before, after = (cd.defba(m, end_time=2, step=2).objective_value for m in (model, again))
     assert after == pytest.approx(before, rel=1e-7)
+
+
+@pytest.mark.parametrize("method", [cd.defba, partial(cd.sdefba, horizon=12)])
+def test_a_methanogen_in_old_sbml_runs_a_batch(shared_data, method):
+    source = read_cobra_model(shared_data / "models" / "iAF692.xml.gz")
+    plain = source.optimize()
+    best = 0.05 + 10 * plain.objective_value / -plain["EX_meoh_b"]
+    run = method(cd.convert(source, medium={"meoh_e": 10}), end_time=36, step=2)
+    assert 0.97 * best < run.biomass.max() <= best
+    assert run.medium["meoh_e"][30] == 0
+    assert run.growth_rate.iloc[-1] == pytest.approx(-0.002, rel=1e-3)
