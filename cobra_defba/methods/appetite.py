@@ -63,12 +63,11 @@ class Appetite:
         bulk = network.quota > 0
         bulk[network.catalysts] = False
         self._exchangeable = np.union1d(np.flatnonzero(bulk), network.catalysts)
-        self._bulk_made = network.weight[bulk] @ piece.change[bulk].maximum(0)
-        self.growing = self._bulk_made > 0
+        self._mass_made = (network.weight @ piece.change).clip(0)
+        self.growing = (piece.change[bulk] > 0).sum(axis=0) > 0
         self.needs_food = self._all_but_burning(respiration.upkeep)
-        self._from_food = self._window.flux_rows(0)[
-            :, piece.flux_rows.family == "from_food"
-        ].ravel()
+        rows = self._window.flux_rows(0)
+        self._from_food = rows[:, piece.flux_rows.family == "from_food"].ravel()
         self.paying = np.zeros(len(piece.columns), dtype=bool)
         self._lp = cache(self._build)
 
@@ -87,7 +86,7 @@ class Appetite:
             return Meal(amounts)
         values = answer.values
         burning = values[window.flux_columns(0)[:, self._piece.burning]].max(initial=0.0)
-        made = values[window.flux_columns(0)] @ self._bulk_made * window.nodes[0].step
+        made = values[window.flux_columns(0)] @ self._mass_made * window.nodes[0].step
         eats = self.owed > 0 or made.max() > _NO_GROWTH * biomass
         paid = (program.matrix[self._from_food] @ values).min() if grows else values[-1]
         if paid > _ROUNDING * owed and not grows:
@@ -133,4 +132,7 @@ class Appetite:
             return self.growing
         needed = np.isin(piece.columns.reaction, upkeep) | (network.weight @ piece.change < 0)
         needed[piece.burning] = True
-        return ~needed
+        # What counts the maintenance in a converted constraint touches nothing else.
+        balance = abs(network.balance @ piece.columns.net)
+        counters = (balance @ needed > 0) & (balance[:, piece.burning].sum(axis=1) == 0)
+        return ~needed & ((counters @ balance == 0) | (~counters @ balance > 0))

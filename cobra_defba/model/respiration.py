@@ -21,15 +21,16 @@ def respiration_of(model: cobra.Model) -> cobra.Reaction | None:
 def upkeep_yields(respiration: cobra.Reaction) -> dict[cobra.Reaction, float]:
     """Return the maintenance reactions that it reverses, with their flux for a unit of its own."""
     made = respiration.metabolites
-    paid = [
-        reaction
-        for reaction in respiration.model.reactions
-        if traits_of(reaction).maintenance
-        and all(made.get(species, 0) * n < 0 for species, n in reaction.metabolites.items())
-    ]
+
+    def is_reversed(reaction: cobra.Reaction) -> bool:
+        # A converted constraint adds a counter to its reactions, which is no compound.
+        terms = {key: n for key, n in reaction.metabolites.items() if key in made or key.formula}
+        return len(terms) > 1 and all(made.get(key, 0) * n < 0 for key, n in terms.items())
+
+    paid = [r for r in respiration.model.reactions if traits_of(r).maintenance and is_reversed(r)]
     if not paid:
         return {}
-    species = list({key: None for reaction in paid for key in reaction.metabolites})
+    species = list({key: None for reaction in paid for key in reaction.metabolites if key in made})
     used = [[-reaction.metabolites.get(key, 0.0) for reaction in paid] for key in species]
     yields = np.linalg.lstsq(used, [made[key] for key in species], rcond=None)[0]
     return dict(zip(paid, yields.tolist(), strict=True))
@@ -65,4 +66,6 @@ def set_decay_rate(model: cobra.Model, rate: float) -> None:
     energy = {
         species for reaction in upkeep_yields(respiration) for species in reaction.metabolites
     }
-    respiration.add_metabolites({key: factor * made[key] for key in energy}, combine=False)
+    respiration.add_metabolites(
+        {key: factor * made[key] for key in energy & made.keys()}, combine=False
+    )

@@ -219,3 +219,12 @@ def test_without_maintenance_the_growth_phase_is_the_same_however_long_the_wait(
     short, long = (cd.defba(model, times=[*range(7), end]) for end in (7, 100))
     assert short.amounts[GLUCOSE][6] == 0
     assert long.biomass.to_numpy() == approx(short.biomass.to_numpy(), rel=0.01)
+
+
+def test_maintenance_that_is_in_a_constraint_of_the_source_is_paid_too():
+    source = toy_source()
+    total = source.reactions.upkeep.flux_expression + source.reactions.burn.flux_expression
+    source.add_cons_vars(source.problem.Constraint(total, ub=500, name="work"))
+    model = cd.convert(source, medium={"sugar_e": 0.01})
+    model.starvation_decay = 0.01
+    assert cd.defba(model, end_time=2, step=0.5).growth_rate.iloc[-1] == approx(-0.01, rel=1e-3)
