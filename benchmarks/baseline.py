@@ -51,7 +51,9 @@ def race(program, patience=3600):
 
 def defba(model, patience, **options):
     start = time.process_time()
-    program = cd.build_problem(model, fast_paths=False, **options)._program
+    problem = cd.build_problem(model, fast_paths=False, **options)
+    problem._planner.start_at(problem._setup.start[0], Deadline())
+    program = problem._planner.program()
     building = time.process_time() - start
     seconds, optimum = race(program, patience)
     return building + seconds, optimum
