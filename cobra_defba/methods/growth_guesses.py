@@ -17,7 +17,7 @@ from ..solvers.base import Deadline
 from .rba import fastest_growth
 
 # All three are natural logarithms of growth.
-_VAST, _BETWEEN_GUESSES, _LARGEST = 10, 15, 200
+_VAST, _BETWEEN_GUESSES, _LARGEST = 10, 7, 200
 
 
 def growth_guesses(window: Window, amounts: Floats, deadline: Deadline) -> list[Floats]:
