@@ -42,6 +42,7 @@ def test_exponential_growth_against_calculus():
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_objective_agrees_with_finite_differences(enzymatic_growth, solver, options):
     run = {"step": 0.25, "solver": solver, **options}
     table = cd.sensitivity(enzymatic_growth, **run).table

@@ -77,6 +77,7 @@ def test_ids_that_the_conversion_wants_may_be_taken(toy):
         ("m.mat", cobra.io.save_matlab_model),
     ],
 )
+@pytest.mark.slow
 def test_each_format_of_cobrapy_converts(textbook, tmp_path, name, save):
     save(textbook, str(tmp_path / name))
     model = cd.convert(tmp_path / name, medium={"glc__D_e": 10})

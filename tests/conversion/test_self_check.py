@@ -49,6 +49,7 @@ def test_a_substrate_with_no_formula_and_so_no_limit_is_announced():
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_textbook_model_raises_no_alarm(textbook, options):
     assert cd.rba(cd.convert(textbook, **options)).growth_rate > 0.2
 

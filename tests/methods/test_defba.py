@@ -81,6 +81,7 @@ def test_a_robust_run_scales_with_the_culture_and_the_clock(enzymatic_growth, si
 
 @pytest.mark.parametrize("method", [cd.defba, cd.sdefba])
 @pytest.mark.parametrize(("end_time", "food"), [(100, 1e12), (200, 1e12), (200, math.inf)])
+@pytest.mark.slow
 def test_growth_over_many_orders_of_magnitude_ends_with_the_food(solver, method, end_time, food):
     model = self_maker(food=min(food, 1e12))
     model.externals.N.unlimited = food == math.inf

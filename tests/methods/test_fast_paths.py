@@ -54,6 +54,7 @@ def both(method, model, **options):
         {"events": [cd.BoundChange("v_O2", bounds=(0, 0.001), start=6, foreseen=True)]},
     ],
 )
+@pytest.mark.slow
 def test_decomposed_robust_runs_equal_plain_ones(fast_calls, core_carbon, options):
     fast, plain = both(cd.rdefba, core_carbon, end_time=9, step=3, horizon=24, **options)
     assert set(fast_calls) == {Benders}

@@ -89,6 +89,7 @@ class TestAgainstTheFullTree:
         ("robust_horizon", "worst_case", "uneven"),
         [(1, False, False), (1, False, True), (2, False, True), (1, True, False), (2, True, False)],
     )
+    @pytest.mark.slow
     def test_the_first_step_is_optimal(self, scenarios, robust_horizon, worst_case, uneven):
         weights = [9.0 ** (i * uneven) for i in range(len(scenarios))]
         tree = {"robust_horizon": robust_horizon, "worst_case": worst_case}

@@ -40,6 +40,7 @@ def test_a_discount_does_not_stop_growth():
 
 @pytest.mark.parametrize("discount", [5, 12])
 @pytest.mark.parametrize("parsimonious", [False, True])
+@pytest.mark.slow
 def test_a_discounted_course_keeps_its_events_objective_and_prices(discount, parsimonious, solver):
     options = {"discount": discount, "parsimonious": parsimonious, "solver": solver}
     events = [cd.BoundChange("grow", bounds=(0, 0), start=6, end=7)]
@@ -76,6 +77,7 @@ def test_a_vast_feed_does_not_feed_the_cell_before_it_starts(solver):
 
 @pytest.mark.parametrize("objective", ["biomass_integral", "final_biomass"])
 @pytest.mark.parametrize(("washed_until", "end"), [(30, 30), (15, 90), (30, 160)])
+@pytest.mark.slow
 def test_a_culture_that_is_washed_out_grows_to_the_last(washed_until, end, objective):
     options = {"events": [cd.Dilution(2.5, end=washed_until)], "objective": objective}
     run = cd.defba(replicator(unlimited=True), end_time=end, step=0.5, **options)
