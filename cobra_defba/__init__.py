@@ -4,22 +4,19 @@ The names in ``__all__`` are the public API. The subpackages are private.
 """
 
 from ._version import __version__
-from .analysis.calibration import Calibration, calibrate
-from .analysis.conversion_report import ConversionReport, conversion_report
-from .analysis.converting import convert
-from .analysis.diagnosis import diagnose
-from .analysis.findings import Diagnosis, Finding
 from .analysis.kcat_check import check_kcats
 from .analysis.medium import depletion_times, yields
 from .analysis.phases import growth_phases
 from .analysis.proteome import limiting_enzymes, proteome_shares
-from .analysis.sampling import sample_factors
-from .analysis.screen_result import Screen
-from .analysis.screens import knockouts, monte_carlo, sweep
 from .analysis.sensitivity import Sensitivity, sensitivity
 from .analysis.snapshot import escher_data, fluxes_at
 from .analysis.step_error import step_error
 from .analysis.variability import Variability, variability
+from .conversion.calibration import Calibration, calibrate
+from .conversion.convert import convert
+from .conversion.report import ConversionReport, conversion_report
+from .diagnosis.diagnosis import diagnose
+from .diagnosis.findings import Diagnosis, Finding
 from .errors import (
     DefbaError,
     DefbaWarning,
@@ -57,6 +54,9 @@ from .plots import (
     plot_variability,
 )
 from .report import write_report
+from .screens.result import Screen
+from .screens.sampling import sample_factors
+from .screens.screens import knockouts, monte_carlo, sweep
 from .solution import BalancedGrowth, PredictionHorizon, Solution, load_solution
 
 __all__ = [

@@ -13,8 +13,9 @@ import random_runs
 from pytest import approx
 
 import cobra_defba as cd
-from cobra_defba.methods import planner, routes
-from cobra_defba.methods.pricing import WorkingSet
+from cobra_defba.acceleration import routes
+from cobra_defba.acceleration.pricing import WorkingSet
+from cobra_defba.methods.planning import planner
 
 pytestmark = pytest.mark.filterwarnings("ignore::cobra_defba.DefbaWarning")
 

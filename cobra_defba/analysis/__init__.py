@@ -1,1 +1,1 @@
-"""What is worked out from models and solutions: diagnosis, variability, screens and tables."""
+"""Readings of a solution, and its sensitivity, variability and step error."""

@@ -18,7 +18,7 @@ from ..formulation.objectives import Product
 from ..formulation.program import Floats
 from ..formulation.uncertainty import Parameter, ranges_of
 from ..methods.defba import build_problem
-from ..methods.planner import Plan
+from ..methods.planning.planner import Plan
 from ..methods.progress import progress_bar
 from ..methods.rba import capacity_prices, rba
 from ..model import DefbaModel

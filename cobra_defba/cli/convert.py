@@ -7,12 +7,12 @@ import inspect
 from typing import Any
 
 from .. import _checks
-from ..analysis import converting
-from ..analysis.calibration import calibrate
-from ..analysis.conversion_report import conversion_report
+from ..conversion import convert as converting
+from ..conversion.calibration import calibrate
+from ..conversion.report import conversion_report
 from ..errors import InputError
 from ..io import write_sbml_model
-from ..io.table_file import write_table
+from ..io.tables.files import write_table
 from .flags import by_name, named, number, source_name
 from .output import TABLE_SUFFIXES, check_output_file
 from .terminal import say

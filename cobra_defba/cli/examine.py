@@ -6,7 +6,7 @@ import argparse
 
 import numpy as np
 
-from ..analysis.diagnosis import diagnose
+from ..diagnosis.diagnosis import diagnose
 from ..methods.horizon import prediction_horizon
 from ..solution.summary import Summary, per, quantity
 from .flags import MODEL_FLAGS, add_experiment_flags, experiment_of

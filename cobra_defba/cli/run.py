@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..errors import RunInterrupted, SolveError
-from ..io.table_file import write_table
+from ..io.tables.files import write_table
 from ..methods.defba import defba
 from ..methods.receding import rdefba, sdefba
 from ..plots.overview import save_overview

@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from .. import _checks
-from ..analysis.sampling import DISTRIBUTIONS
-from ..analysis.screen_member import METHODS
-from ..analysis.screen_result import Screen
-from ..analysis.screen_run import STARTS
-from ..analysis.screens import knockouts, monte_carlo
-from ..analysis.screens import sweep as sweep_grid
 from ..analysis.sensitivity import sensitivity as rank_kcats
 from ..errors import InputError, RunInterrupted
-from ..io.table_file import write_table
+from ..io.tables.files import write_table
 from ..plots.spread import save_bands
+from ..screens.member import METHODS
+from ..screens.result import Screen
+from ..screens.run import STARTS
+from ..screens.sampling import DISTRIBUTIONS
+from ..screens.screens import knockouts, monte_carlo
+from ..screens.screens import sweep as sweep_grid
 from .experiment import Experiment
 from .flags import (
     AIM_FLAGS,

@@ -1,6 +1,1 @@
-"""A plain genome-scale model and its tables become a deFBA model."""
-
-from .build import build_model
-from .settings import Settings
-
-__all__ = ["Settings", "build_model"]
+"""All of the conversion: a plain model becomes a deFBA model, with its report and calibration."""

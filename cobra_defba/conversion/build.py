@@ -9,31 +9,31 @@ import cobra
 
 from .. import _checks
 from ..errors import InputError
-from ..io.kcat_table import read_kcats
-from ..io.protein_table import read_proteins
-from ..io.table_file import TableSource
+from ..io.tables.files import TableSource
+from ..io.tables.kcats import read_kcats
+from ..io.tables.proteins import read_proteins
 from ..model import BASAL_SHARE, DefbaModel, Units, additions_of
-from .added_constraints import add_source_constraints
-from .composition import split_biomass
-from .compounds import hydrolysis_in
-from .draft import Draft
-from .exchanges import find_exchanges, ids_in
-from .fba import Fba, columns_of
-from .feeding import Feeding
-from .gene_rules import Complex, complexes_of, spontaneous_genes
-from .growth_reaction import find_growth, merge_growth_reaction
-from .isozymes import assign_enzymes
-from .kcat_matching import KcatMatcher
-from .maintenance import add_respiration, find_maintenance, set_maintenance
-from .medium import add_externals
-from .prices import scarcity_prices
-from .protein_pool import remove_protein_pools
-from .proteins import GeneNames, Proteome
+from .enzymes.composition import split_biomass
+from .enzymes.gene_rules import Complex, complexes_of, spontaneous_genes
+from .enzymes.isozymes import assign_enzymes
+from .enzymes.kcat_matching import KcatMatcher
+from .enzymes.maintenance import add_respiration, find_maintenance, set_maintenance
+from .enzymes.prices import scarcity_prices
+from .enzymes.proteins import GeneNames, Proteome
+from .enzymes.translation import Translation
+from .medium.externals import add_externals
+from .medium.feeding import Feeding
 from .provenance import write_record
 from .self_check import check_against_source
 from .settings import Settings
-from .source_fba import source_fba
-from .translation import Translation
+from .source.added_constraints import add_source_constraints
+from .source.as_written import source_fba
+from .source.compounds import hydrolysis_in
+from .source.draft import Draft
+from .source.exchanges import find_exchanges, ids_in
+from .source.fba import Fba, columns_of
+from .source.growth_reaction import find_growth, merge_growth_reaction
+from .source.protein_pool import remove_protein_pools
 
 
 def build_model(

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 
 from .. import _checks
 from ..model import Macromolecule
-from .draft import FORWARD, Draft, Step
-from .fba import Fba, Limits, Optimum, columns_of
-from .feeding import Feeding
+from .medium.feeding import Feeding
+from .source.draft import FORWARD, Draft, Step
+from .source.fba import Fba, Limits, Optimum, columns_of
 
 # Relative. The two LPs agree to about 1e-6 when the source is read rightly.
 TOLERANCE = 1e-3

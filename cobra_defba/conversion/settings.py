@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import _checks
 from ..errors import InputError
-from ..io.table_file import TableSource
+from ..io.tables.files import TableSource
 from ..model import checked_decay
 
 SECONDS_PER_HOUR = 3600.0

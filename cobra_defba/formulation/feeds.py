@@ -6,9 +6,9 @@ import os
 
 from .. import _checks
 from ..errors import InputError
-from ..io import feed_table
-from ..io.table_cells import folded, time_unit
-from ..io.table_file import TableSource
+from ..io.tables import feeds as feed_table
+from ..io.tables.cells import folded, time_unit
+from ..io.tables.files import TableSource
 from ..model import DefbaModel
 from .events import Feed
 from .network import freeze

@@ -23,7 +23,7 @@ from .._files import PathLike, read_bytes
 from ..errors import DefbaError, FileFormatError, InputError, LimitError
 from .mat_model import bare_model, complete, texts
 from .sbml import safe_xml
-from .table_cells import shown
+from .tables.cells import shown
 from .text import MAX_TEXT_BYTES, decode
 
 # GLPK takes names of 255 bytes, and COBRApy adds to a reaction's id to name its variables.

@@ -24,8 +24,8 @@ from ..formulation.uncertainty import plant_factors, ranges_of, with_factors
 from ..model import DefbaModel
 from ..solvers.base import Deadline
 from .horizon import horizon_at
-from .planner import Planner
-from .readback import KeptStep, read_step, without_dust
+from .planning.planner import Planner
+from .planning.readback import KeptStep, read_step, without_dust
 from .setup import checked_setup, time_setting
 
 Ranges = Mapping[str, tuple[float, float]]

@@ -22,10 +22,10 @@ from ..solution import Solution
 from ..solvers.base import Deadline
 from ..solvers.optlang_route import Optlang, from_optlang, to_optlang
 from ..solvers.verified import Solver
-from .course import best_course, read_course
-from .planner import Plan, Planner
+from .planning.course import best_course, read_course
+from .planning.planner import Plan, Planner
+from .planning.readback import assemble
 from .progress import progress_bar
-from .readback import assemble
 from .setup import Setup
 
 # GLPK takes names of up to 255 characters.

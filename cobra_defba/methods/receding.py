@@ -17,8 +17,8 @@ from ..model import DefbaModel
 from ..solution import Solution
 from ..solution.solution import METHOD_NAMES
 from .controller import Controller, Ranges
+from .planning.readback import KeptStep, assemble
 from .progress import progress_bar
-from .readback import KeptStep, assemble
 from .setup import even_times, plain_data, time_setting
 
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from .. import _checks
 from .._files import PathLike, atomic_path
-from ..analysis.screen_result import Screen
 from ..analysis.variability import Variability
 from ..errors import DefbaWarning, InputError
+from ..screens.result import Screen
 from .drawing import add_legend, chosen, colors, draw_line, run_axes, short_label
 from .zigzag import point_out_zigzag
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import cobra_defba as cd
-from cobra_defba.analysis import screen_member
+from cobra_defba.screens import member as screen_member
 
 # Balanced growth of the first example makes only E: 1 / (1/k_E + 100/k_A), with k = 1 and 150.
 BEST_RATE = 0.6

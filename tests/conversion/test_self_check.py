@@ -8,7 +8,9 @@ from conversion.plain_cell import AMINO_ACIDS, add, plain_cell
 from pytest import approx
 
 import cobra_defba as cd
-from cobra_defba.conversion import build, exchanges, translation
+from cobra_defba.conversion import build
+from cobra_defba.conversion.enzymes import translation
+from cobra_defba.conversion.source import exchanges
 
 pytestmark = pytest.mark.filterwarnings("error::cobra_defba.DefbaWarning")
 

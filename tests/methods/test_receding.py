@@ -15,7 +15,7 @@ import cobra_defba as cd
 from cobra_defba.formulation.network import freeze
 from cobra_defba.formulation.tree import Tree
 from cobra_defba.methods import controller as controller_module
-from cobra_defba.methods.readback import _on_their_quotas
+from cobra_defba.methods.planning.readback import _on_their_quotas
 from cobra_defba.solvers.optlang_route import Optlang
 
 STEP = midpoint_factor(0.5, 0.5)

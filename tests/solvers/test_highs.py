@@ -9,7 +9,7 @@ from pytest import approx
 from small_models import midpoint_factor, self_maker
 
 import cobra_defba as cd
-from cobra_defba.methods import routes
+from cobra_defba.acceleration import routes
 from cobra_defba.solvers import highs
 
 

@@ -1,0 +1,1 @@
+"""The ways to solve a window faster than as one LP."""

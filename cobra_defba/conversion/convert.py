@@ -1,0 +1,253 @@
+"""From a genome-scale model to a deFBA model that is ready to run."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+
+import cobra
+
+from .. import _checks
+from .._files import PathLike
+from ..errors import InfeasibleError, InputError, SolveError
+from ..io.cobra_formats import read_cobra_model
+from ..io.tables.files import TableSource
+from ..methods.rba import rba
+from ..model import DefbaModel, RunDefaults
+from ..solution import BalancedGrowth
+from .build import build_model
+from .provenance import read_record
+from .self_check import TOLERANCE
+from .settings import Settings
+from .source.compounds import carbon_of, is_food
+
+_ROUND_STEPS = (1.0, 2.0, 2.5, 5.0)
+_MOST_STEPS = 40
+_DOUBLINGS_WITHOUT_LIMIT = 5
+_TIME_PAST_DEPLETION = 1.5
+# A main food brings at least this share of the carbon that the largest does.
+_MAIN_FOOD = 0.5
+
+
+def convert(
+    model: cobra.Model | PathLike,
+    *,
+    kcats: TableSource | None = None,
+    proteins: TableSource | None = None,
+    medium: Mapping[str, float] | None = None,
+    base_medium: Mapping[str, float] | TableSource | None = None,
+    biomass: float = Settings.biomass,
+    default_kcat: float = Settings.default_kcat,
+    uptake_limits: bool | Mapping[str, float] = True,
+    reuse_products: bool | Collection[str] = True,
+    kcat_unit: str | None = None,
+    default_mass: float = Settings.default_mass,
+    translation_rate: float = Settings.translation_rate,
+    ribosome_length: float = Settings.ribosome_length,
+    enzyme_share: float = Settings.enzyme_share,
+    protein_share: float | None = None,
+    starvation_decay: float | None = None,
+    endogenous_yield: float | None = None,
+    biomass_reaction: str | None = None,
+    spontaneous: Collection[str] = (),
+    max_isozymes: int = Settings.max_isozymes,
+) -> DefbaModel:
+    """Make a deFBA model of a genome-scale model, in mmol, g and h.
+
+    Gene rules become enzymes, the biomass reaction becomes protein synthesis and quotas, and
+    exchanges become a medium. ``conversion_report`` tells where each number came from.
+
+    Parameters
+    ----------
+    model : cobra.Model or path
+        The source, or a file in a format that COBRApy reads. It is not changed.
+    kcats : path or DataFrame, optional
+        Turnover numbers by reaction or by gene: plain, DLKcat/GECKO, ECMpy or a saved report.
+    proteins : path or DataFrame, optional
+        Masses, sequences and subunit counts by gene: plain, UniProt or FASTA.
+    medium : mapping, optional
+        Amounts at time 0 in mmol, by the id of a species or its exchange reaction. These run
+        out; the rest of the source's medium is unlimited. 0 removes a species, and infinity
+        adds it without limit.
+    base_medium : {"closed", "minimal"}, mapping, path or DataFrame, optional
+        What is supplied beside ``medium``, in place of what the source supplies. "closed" keeps
+        only the minerals, and "minimal" only what the cell cannot do without. A mapping, such as
+        ``model.medium``, or a table in gapseq's layout gives uptake rates in mmol/(g h).
+    biomass : float
+        Mass at time 0, g.
+    default_kcat : float
+        For reactions without a row in ``kcats``, 1/s.
+    uptake_limits : bool or mapping
+        True keeps the source's uptake limits, per gram, and gives other substrates as much
+        carbon as the main one. False leaves uptake to the transporters. A mapping is True
+        with other limits, in mmol/(g h), for the species that it names.
+    reuse_products : bool or list of str
+        The secreted species that the cell may take up again. True means the inorganic ones
+        and those of carbon, hydrogen and oxygen alone, such as acetate and ethanol.
+    kcat_unit : str, optional
+        The unit of the values in ``kcats``, such as "1/min", if it is not 1/s and the table
+        does not state it.
+    default_mass : float
+        Of a gene's protein without a row in ``proteins``, Da.
+    translation_rate : float
+        Amino acids per ribosome and second.
+    ribosome_length : float
+        Amino acids in one ribosome.
+    enzyme_share : float
+        The largest share of all protein that enzymes and ribosomes may take.
+    protein_share : float, optional
+        Protein in g per g of biomass, for a model without amino acids; 0.55 by default.
+    starvation_decay : float, optional
+        The rate at which biomass is lost when there is no food, 1/h; 0.002 by default.
+    endogenous_yield : float, optional
+        Sets that rate another way, as the maintenance over this yield: the ATP from burning
+        biomass, mmol/g. 0 makes starvation infeasible.
+    biomass_reaction : str, optional
+        By default the source's objective.
+    spontaneous : list of str
+        Genes that stand for no protein, beside "s0001" and "spontaneous".
+    max_isozymes : int
+        The most alternative enzymes that one gene rule may expand to.
+
+    Returns
+    -------
+    DefbaModel
+        It starts in balanced growth, and has a default end time and step.
+
+    Warns
+    -----
+    DefbaWarning
+        If the model cannot grow on the medium, does not agree with the source's FBA, or feeds
+        on something outside ``medium``; or if the source forces a flux or has a protein pool.
+
+    Examples
+    --------
+    >>> source = cobra.io.load_model("textbook")
+    >>> model = convert(source, medium={"glc__D_e": 10})
+    >>> model.initial_amounts["glc__D_e"]
+    10.0
+    """
+    settings = Settings(
+        medium=medium,
+        base_medium=base_medium,
+        biomass=biomass,
+        default_kcat=default_kcat,
+        uptake_limits=uptake_limits,
+        reuse_products=reuse_products,
+        kcat_unit=kcat_unit,
+        default_mass=default_mass,
+        translation_rate=translation_rate,
+        ribosome_length=ribosome_length,
+        enzyme_share=enzyme_share,
+        protein_share=protein_share,
+        starvation_decay=starvation_decay,
+        endogenous_yield=endogenous_yield,
+        biomass_reaction=biomass_reaction,
+        spontaneous=spontaneous,
+        max_isozymes=max_isozymes,
+    )
+    converted, ceiling = build_model(_source_model(model), kcats, proteins, settings)
+    is_closed = isinstance(base_medium, str) and base_medium == "closed"
+    plain_rate = read_record(converted)["fba_growth_rate"]
+    # The step tells RBA the time scale, which extreme kcats would hide.
+    converted.defaults = _run_defaults(plain_rate or 1.0, math.inf)
+    try:
+        growth = rba(converted)
+    except InfeasibleError:
+        growth = None
+    except SolveError as error:
+        _checks.warn(f"The converted model has no start, as balanced growth failed. {error}")
+        return converted
+    start = growth if growth and growth.growth_rate else _preculture(converted, medium) or growth
+    if start is not None:
+        start_from(converted, start)
+    if growth is not None and growth.growth_rate > 0:
+        converted.defaults = batch_defaults(converted, growth)
+        if ceiling is not None and growth.growth_rate > ceiling * (1 + TOLERANCE):
+            largest = growth.mass_fractions[converted.enzymes.list_attr("id")].nlargest(3).index
+            _checks.warn(
+                f"The converted cell grows at {growth.growth_rate:.4g}/h, faster than the "
+                f"{ceiling:.4g}/h of the source's FBA, so something costs it less than it should. "
+                f"Its largest enzymes are {_checks.listing(largest)}: convert it without their "
+                "sequences, or compare the fluxes of rba with the source's."
+            )
+    elif plain_rate is not None and plain_rate > 1e-9:
+        _checks.warn(
+            f"The converted model cannot grow, though FBA gives {plain_rate:.3g}/h: its enzymes "
+            "are too slow to pay for maintenance. Check the kcats and their unit."
+        )
+    else:
+        _checks.warn(
+            "The converted model cannot grow, and neither can the source on this medium by FBA. "
+            "Check medium and the source's exchange bounds."
+            + (' base_medium="minimal" adds what it needs.' if is_closed else "")
+        )
+    return converted
+
+
+def start_from(model: DefbaModel, growth: BalancedGrowth) -> None:
+    """Make balanced growth the composition at time 0."""
+    for species in model.macromolecules:
+        species.initial_amount = max(float(growth.amounts[species.id]), 0.0)
+
+
+def batch_defaults(model: DefbaModel, growth: BalancedGrowth) -> RunDefaults:
+    """Return the end time and step that suit a batch culture which starts in this growth."""
+    return _run_defaults(growth.growth_rate, _depletion_time(model, growth))
+
+
+def _source_model(model: cobra.Model | PathLike) -> cobra.Model:
+    if isinstance(model, str | os.PathLike):
+        return read_cobra_model(model)
+    if not isinstance(model, cobra.Model):
+        raise InputError(f"convert takes a cobra.Model or a path, not a {type(model).__name__}.")
+    if isinstance(model, DefbaModel) and (model.macromolecules or model.externals):
+        raise InputError(f"{model.id!r} is a deFBA model already. Convert its source instead.")
+    if not model.reactions:
+        raise InputError(f"The model {model.id!r} has no reactions.")
+    return model
+
+
+def _preculture(model: DefbaModel, medium: Mapping[str, float] | None) -> BalancedGrowth | None:
+    """Return balanced growth on what ``medium`` removes, for cells that start without food."""
+    removed = {
+        getattr(key, "id", key)
+        for key, amount in dict({} if medium is None else medium).items()
+        if not amount
+    }
+    with model, suppress(SolveError):
+        for species in model.externals:
+            if removed & {species.id, *(reaction.id for reaction in species.reactions)}:
+                species.initial_amount = 1.0
+        return rba(model) if removed else None
+    return None
+
+
+def _depletion_time(model: DefbaModel, growth: BalancedGrowth) -> float:
+    """Return when balanced growth would use up a mineral, or the last of its main foods."""
+    rate, times, carbon = growth.growth_rate, {}, {}
+    for species in model.externals:
+        if species.initial_amount > 0:
+            use = -sum(r.metabolites[species] * growth.fluxes[r.id] for r in species.reactions)
+            if use > 0:
+                times[species.id] = math.log1p(rate * species.initial_amount / use) / rate
+                if is_food(species):
+                    carbon[species.id] = use * carbon_of(species)
+    main = [times[key] for key, flow in carbon.items() if flow >= _MAIN_FOOD * max(carbon.values())]
+    return min([max(main, default=math.inf), *(times[key] for key in times if key not in carbon)])
+
+
+def _run_defaults(rate: float, depletion: float) -> RunDefaults:
+    """Return a round step, and an end that leaves time for a second substrate or starvation."""
+    doubling = math.log(2) / rate
+    # A trace nutrient may last for more doublings than a batch culture has.
+    end = min(_TIME_PAST_DEPLETION * depletion, 20 * doubling)
+    if depletion == math.inf:
+        end = _DOUBLINGS_WITHOUT_LIMIT * doubling
+    least = end / _MOST_STEPS
+    power = 10.0 ** math.floor(math.log10(least))
+    step = next((size * power for size in _ROUND_STEPS if size * power >= least), 10 * power)
+    steps = math.ceil(end / step)
+    return RunDefaults(end_time=float(f"{steps * step:.10g}"), step=float(f"{step:.10g}"))

@@ -1,0 +1,1 @@
+"""The source model, read into a draft whatever tool wrote it."""

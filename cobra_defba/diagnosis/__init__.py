@@ -1,0 +1,1 @@
+"""Why a model is infeasible, does not grow, or grows without limit."""

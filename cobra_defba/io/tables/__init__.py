@@ -1,0 +1,1 @@
+"""Tables of kcats, proteins, feeds and media, as people keep them."""

@@ -1,0 +1,138 @@
+"""What a cell can do in one step with the food at hand, with no thought of later steps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+
+from ...formulation.program import Floats, LinearProgram, Mask
+from ...formulation.scaling import Sizes
+from ...formulation.schemes import Scheme
+from ...formulation.slice import Slice
+from ...formulation.window import Node, Window
+from ...solvers.base import Deadline
+from ...solvers.verified import Solver
+
+# Leaving all maintenance unpaid costs this many times the biomass, so growth comes second.
+_MAINTENANCE_FIRST = 100.0
+# Mass per amount. It is far under any yield, and keeps a cell that cannot grow from waste.
+_PRICE_OF_FOOD = 1e-5
+# A share of the maintenance.
+_ROUNDING = 1e-9
+# A share of the biomass, in one step.
+_NO_GROWTH = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Meal:
+    """The amounts after a step, and the maintenance flux that food and that biomass pay for.
+
+    The cell is ``fed`` if it burns nothing. One that owes no maintenance must also grow.
+    """
+
+    end: Floats
+    paid: float = 0.0
+    burnt: float = 0.0
+    fed: bool = True
+
+
+class Appetite:
+    """The LPs of one step in one environment, solved warm from one state after another.
+
+    An ``adapted`` cell may first exchange its enzymes for the best ones of the same mass.
+
+    Attributes
+    ----------
+    owed, atp_yield : float
+        The maintenance flux per biomass, and what a unit of burnt biomass pays of it.
+    growing, needs_food, paying : ndarray of bool
+        The flux variables of growth, all that a cell with no food does without, and those by
+        which food has paid for maintenance in a step with no growth.
+    """
+
+    def __init__(self, piece: Slice, step: float, scheme: Scheme, sizes: Sizes) -> None:
+        network, respiration = piece.network, piece.network.respiration
+        assert respiration is not None
+        self._piece, self._window = piece, Window([Node(piece, 0.0, step, -1)], scheme, sizes)
+        self.owed = float(network.maintenance[respiration.upkeep].sum())
+        self.atp_yield = respiration.atp_yield
+        self._decay = self.owed / self.atp_yield if self.owed else respiration.fastest
+        bulk = network.quota > 0
+        bulk[network.catalysts] = False
+        self._exchangeable = np.union1d(np.flatnonzero(bulk), network.catalysts)
+        self._mass_made = (network.weight @ piece.change).clip(0)
+        self.growing = (piece.change[bulk] > 0).sum(axis=0) > 0
+        self.needs_food = self._all_but_burning(respiration.upkeep)
+        rows = self._window.flux_rows(0)
+        self._from_food = rows[:, piece.flux_rows.family == "from_food"].ravel()
+        self.paying = np.zeros(len(piece.columns), dtype=bool)
+        self._lp = cache(self._build)
+
+    def meal(self, amounts: Floats, deadline: Deadline, *, adapted: bool, grows: bool) -> Meal:
+        """Return the step that burns least and then grows most, or that does not grow at all."""
+        window, biomass = self._window, self._piece.network.weight @ amounts
+        owed = self.owed * biomass
+        program, solver = self._lp(adapted, grows)
+        program = window.starting_at(program, amounts)
+        if adapted:
+            program.lower[self._exchangeable], program.upper[self._exchangeable] = 0.0, np.inf
+        if not grows:
+            program.upper[-1] = owed
+        if not (answer := solver.solve(program, deadline)).optimal:
+            # Whatever is wrong with this step, the window's own LP will say.
+            return Meal(amounts)
+        values = answer.values
+        burning = values[window.flux_columns(0)[:, self._piece.burning]].max(initial=0.0)
+        made = values[window.flux_columns(0)] @ self._mass_made * window.nodes[0].step
+        eats = self.owed > 0 or made.max() > _NO_GROWTH * biomass
+        paid = (program.matrix[self._from_food] @ values).min() if grows else values[-1]
+        if paid > _ROUNDING * owed and not grows:
+            self.paying |= values[window.flux_columns(0)].any(axis=0)
+        return Meal(
+            values[window.end_columns(0)[:-1]],
+            paid if paid > _ROUNDING * owed else 0.0,
+            self.atp_yield * burning,
+            eats and burning <= _ROUNDING * self._decay * biomass,
+        )
+
+    def _build(self, adapted: bool, grows: bool) -> tuple[LinearProgram, Solver]:
+        window, piece = self._window, self._piece
+        fluxes, cost = window.flux_columns(0), np.zeros(window.width)
+        eaten = (-piece.change[piece.network.is_external]).maximum(0).sum(axis=0)
+        cost[fluxes] = -_PRICE_OF_FOOD * window.nodes[0].step * np.outer(window.scheme.b, eaten)
+        cost[fluxes[:, piece.burning]] = -_MAINTENANCE_FIRST / (self._decay or 1.0)
+        cost[window.biomass_columns] = 1.0
+        program = replace(window.program, cost=cost)
+        if adapted:
+            shares = piece.point_rows
+            rest = sparse.csr_array((len(shares), window.width - window.point_size))
+            rows = sparse.hstack([shares.on_point, rest])
+            program = program.with_rows(rows, shares.lower, shares.upper)
+        if not grows:
+            # One more variable is the maintenance that food pays at every stage.
+            column = np.zeros((len(program.row_lower), 1))
+            column[self._from_food] = -1.0
+            owed = np.array([self.owed or 1.0])
+            size = owed * window.sizes.point[-1]
+            program = program.with_columns(
+                sparse.csr_array(column), _MAINTENANCE_FIRST / owed, size
+            )
+            program = program.with_fixed(fluxes[:, self.growing].ravel(), 0.0)
+        return program, Solver()
+
+    def _all_but_burning(self, upkeep: list[int]) -> Mask:
+        """Return every flux variable that burning does not need, unless some other is forced."""
+        piece, network = self._piece, self._piece.network
+        least, most = network.proportional_bounds
+        forced = np.delete(network.maintenance, upkeep).any() or piece.lower.any()
+        if forced or (least > 0).any() or (most < 0).any() or network.added.nnz:
+            return self.growing
+        needed = np.isin(piece.columns.reaction, upkeep) | (network.weight @ piece.change < 0)
+        needed[piece.burning] = True
+        # What counts the maintenance in a converted constraint touches nothing else.
+        balance = abs(network.balance @ piece.columns.net)
+        counters = (balance @ needed > 0) & (balance[:, piece.burning].sum(axis=1) == 0)
+        return ~needed & ((counters @ balance == 0) | (~counters @ balance > 0))
