@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
-import re
+import sys
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
 from .. import _checks
 from ..analysis.proteome import proteome_shares
 from ..solution import Solution
+from .colors import GROUP_COLORS, OTHER_COLOR, PART_COLORS, colors_of
 from .drawing import (
     LONGEST_LABEL,
-    OTHER_COLOR,
     TOP,
     add_legend,
     chosen,
-    colors,
     columns,
     draw_by_id,
     largest,
     run_axes,
     say_empty,
     short_label,
+    short_labels,
 )
+from .labels import macromolecule_labels
 from .runs import Runs, Solutions, labelled
 from .zigzag import without_zigzag
 
@@ -38,7 +39,23 @@ _WHOLES = {
     "group": "enzyme mass",
 }
 _HEAT_MAP_ROWS = 16
-_SHORTEST_CUT_NAME = 20
+# A row's label has to leave room for that of its run.
+_LONGEST_COMPARED_LABEL = 28
+
+
+class Shares(NamedTuple):
+    """Each run's percentages in the same few columns, and how to show those."""
+
+    tables: dict[str, pd.DataFrame]
+    whole: str
+    # Of the parts that are named, and not of the column that sums the rest.
+    labels: dict[str, str]
+    choices: list[str]
+
+    def colors(self, ax: Axes) -> dict[str, str]:
+        """Return the colour of each column in the axes' figure."""
+        grey = dict.fromkeys(next(iter(self.tables.values())), OTHER_COLOR)
+        return grey | colors_of(ax, list(self.labels), self.choices)
 
 
 def plot_composition(
@@ -60,43 +77,41 @@ def plot_composition(
     matplotlib.axes.Axes
     """
     runs = labelled(solutions)
-    shares, rest = main_shares(runs, by, top)
-    ax = run_axes(ax, runs, f"Share of {_WHOLES[by]}", "%")
+    shares = main_shares(runs, by, top)
     if len(runs) == 1:
-        draw_stack(ax, next(iter(shares.values())), rest)
-    else:
-        draw_by_id(ax, runs, shares)
+        return draw_stack(runs, shares, next(iter(runs)), ax=ax)
+    ax = run_axes(ax, runs, f"Share of {shares.whole}", "%")
+    draw_by_id(ax, runs, shares.tables, shares.labels, shares.colors(ax))
     return ax
 
 
-def main_shares(runs: Runs, by: str, top: int) -> tuple[dict[str, pd.DataFrame], str]:
-    """Return each run's percentages in the same few columns, and the name of the rest's column."""
+def main_shares(runs: Runs, by: str = "macromolecule", top: int = TOP) -> Shares:
+    """Return the parts that are largest in any run, and the sum of the rest."""
     _checks.choice(by, _WHOLES, "by")
     tables = {label: 100 * _shares(run, by).fillna(0) for label, run in runs.items()}
-    ranked = largest((table.max() + table.mean() for table in tables.values()), 10**9)
+    ranked = largest((table.max() + table.mean() for table in tables.values()), sys.maxsize)
     keys = ranked[: _checks.count(top, "top")]
-    rest = f"{len(ranked) - len(keys)} other" if len(ranked) > len(keys) else ""
-    shares = {}
     for label, table in tables.items():
-        main = table.reindex(columns=keys, fill_value=0.0)
-        if by == "macromolecule":
-            main.columns = [_named(key, runs) for key in keys]
-        shares[label] = (
-            main.assign(**{rest: table.sum(axis=1) - main.sum(axis=1)}) if rest else main
-        )
-    return shares, rest
+        main = tables[label] = table.reindex(columns=keys, fill_value=0.0)
+        if others := len(ranked) - len(keys):
+            main[f"{others} other"] = table.sum(axis=1) - main.sum(axis=1)
+    if by != "macromolecule":
+        return Shares(tables, _WHOLES[by], {key: key for key in keys}, GROUP_COLORS)
+    labels = macromolecule_labels(runs)
+    return Shares(tables, _WHOLES[by], {key: labels[key] for key in keys}, PART_COLORS)
 
 
-def draw_stack(ax: Axes, shares: pd.DataFrame, rest: str) -> None:
-    """Stack one run's shares, the largest at the bottom."""
-    if shares.columns.empty:
+def draw_stack(runs: Runs, shares: Shares, label: str, *, ax: Axes | None) -> Axes:
+    """Stack the shares of the run with this label, the largest at the bottom."""
+    ax, table = run_axes(ax, runs, f"Share of {shares.whole}", "%"), shares.tables[label]
+    if table.columns.empty:
         say_empty(ax, "There is nothing of this kind in the biomass")
-        return
-    fills = colors(shares.shape[1] - bool(rest)) + [OTHER_COLOR] * bool(rest)
-    labels = [short_label(key) for key in shares]
-    areas = ax.stackplot(shares.index.to_numpy(), shares.to_numpy().T, colors=fills, labels=labels)
+        return ax
+    fills, names = shares.colors(ax).values(), short_labels(table, shares.labels).values()
+    areas = ax.stackplot(table.index.to_numpy(), table.to_numpy().T, colors=fills, labels=names)
     ax.set_ymargin(0)
-    add_legend(ax, list(zip(areas, labels, strict=True))[::-1])
+    add_legend(ax, list(zip(areas, names, strict=True))[::-1])
+    return ax
 
 
 def plot_saturation(
@@ -124,10 +139,7 @@ def plot_saturation(
     runs = labelled(solutions)
     tables = {label: run.saturation for label, run in runs.items()}
     if enzymes is None:
-        top = max(_HEAT_MAP_ROWS // len(runs), 1) if top is None else top
-        keys = largest(
-            (run.mass_fractions[list(run.saturation)].max() for run in runs.values()), top
-        )
+        keys = main_enzymes(runs, top)
     else:
         keys = chosen(enzymes, tables.values(), "enzyme")
     tables = columns(tables, keys)
@@ -145,16 +157,19 @@ def plot_saturation(
         edges = (run.amounts.index.to_numpy(), [row - 0.44, row + 0.44])
         ax.barh(row, edges[0][-1], 0.88, color=OTHER_COLOR, zorder=0)
         mesh = ax.pcolormesh(*edges, [busy.to_numpy()], vmin=0, vmax=100, rasterized=True)
-    names = [
-        f"{short_label(key)}, {short_label(label)}"
-        if len(runs) > 1
-        else short_label(_named(key, runs))
-        for key, label in rows
-    ]
+    longest = _LONGEST_COMPARED_LABEL if len(runs) > 1 else LONGEST_LABEL
+    short = short_labels(keys, macromolecule_labels(runs), longest)
+    names = [short[key] + f", {short_label(label)}" * (len(runs) > 1) for key, label in rows]
     ax.set_yticks(range(len(rows)), names, fontsize="small", usetex=False)
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.figure.colorbar(mesh, ax=ax, label="Saturation (%)", pad=0.02)
     return ax
+
+
+def main_enzymes(runs: Runs, top: int | None = None) -> list[str]:
+    """Return the enzymes that take the largest share of the biomass, by default for a heat map."""
+    top = max(_HEAT_MAP_ROWS // len(runs), 1) if top is None else top
+    return largest((run.mass_fractions[list(run.saturation)].max() for run in runs.values()), top)
 
 
 def _shares(run: Solution, by: str) -> pd.DataFrame:
@@ -163,13 +178,3 @@ def _shares(run: Solution, by: str) -> pd.DataFrame:
     if by == "kind":
         return run.mass_fractions.T.groupby(run.species["kind"], sort=False).sum().T
     return proteome_shares(run, by=by)
-
-
-def _named(key: str, runs: Runs) -> str:
-    name = next(run.species.at[key, "name"] for run in runs.values() if key in run.species.index)
-    room = LONGEST_LABEL - len(f"{key} ()")
-    if not isinstance(name, str) or re.sub(r"\W", "_", name.lower()) in key.lower():
-        return key
-    if len(name) <= room:
-        return f"{key} ({name})"
-    return f"{key} ({name[: room - 1]}…)" if room >= _SHORTEST_CUT_NAME else key

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,60 +11,55 @@ import pandas as pd
 
 from .. import _checks
 from ..errors import InputError
-from .runs import Runs, unit_of
+from .colors import run_colors
+from .runs import Runs, distinct, unit_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 TOP = 8
-OTHER_COLOR = "0.82"
-LONGEST_LABEL = 34
+LONGEST_LABEL = 36
 _LEGEND_ROWS = 16
-# Tableau's colours without its greys, as grey stands for "other".
-_TAB20_ORDER = (0, 2, 4, 6, 8, 10, 12, 16, 18, 1, 3, 5, 7, 9, 11, 13, 17, 19)
 
 
-def time_axes(ax: Axes | None, time_unit: str, quantity: str, unit: str = "") -> Axes:
-    """Label the given axes, or new ones, for a quantity over time."""
+def run_axes(ax: Axes | None, runs: Runs, quantity: str, pattern: str = "") -> Axes:
+    """Label the given axes, or new ones, in the runs' units, from a pattern such as "1/{time}"."""
+    time_unit, unit = unit_of(runs, "{time}"), unit_of(runs, pattern)
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.figure(figsize=(7, 3.8), layout="constrained").add_subplot()
     elif not hasattr(ax, "set_xlabel"):
         raise InputError(f"ax must be one matplotlib Axes, not a {type(ax).__name__}.")
-    ax.set_xlabel(escaped(f"Time ({time_unit})"))
-    ax.set_ylabel(escaped(f"{quantity} ({unit})" if unit else quantity))
+    ax.set_xlabel(_escaped(f"Time ({time_unit})"))
+    ax.set_ylabel(_escaped(f"{quantity} ({unit})" if unit else quantity))
     ax.set_xmargin(0)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
 
-def run_axes(ax: Axes | None, runs: Runs, quantity: str, pattern: str = "") -> Axes:
-    """Return axes labelled in the runs' units, from a pattern such as "1/{time}"."""
-    return time_axes(ax, unit_of(runs, "{time}"), quantity, unit_of(runs, pattern))
-
-
-def escaped(text: str) -> str:
+def _escaped(text: str) -> str:
     """Return text that matplotlib prints as it is; it reads $...$ as mathematics."""
     return text.replace("$", r"\$")
 
 
-def short_label(text: Any) -> str:
+def short_label(text: str, longest: int = LONGEST_LABEL) -> str:
     """Return an id or a name on one short line."""
-    line = " ".join(str(text).split())
-    if len(line) > LONGEST_LABEL:
-        # Long ids often differ only at the end.
-        line = f"{line[: LONGEST_LABEL - 9]}…{line[-8:]}"
-    return escaped(line)
+    line = " ".join(text.split())
+    if len(line) > longest:
+        # Long ids often differ only at the end, and names in their last word or brackets.
+        ending = re.search(r" (\([^()]*\)|\S+)$", line)
+        tail = min(len(ending[0]), longest // 2) if ending else 8
+        line = f"{line[: longest - tail - 1].rstrip()}…{line[-tail:]}"
+    return _escaped(line)
 
 
-def colors(count: int) -> list[Any]:
-    """Return colours that tell this many things apart."""
-    from matplotlib import colormaps
-
-    if count <= len(_TAB20_ORDER):
-        return [colormaps["tab20"](index) for index in _TAB20_ORDER[:count]]
-    return list(colormaps["turbo"](np.linspace(0, 1, count)))
+def short_labels(
+    keys: Iterable[str], labels: Mapping[str, str], longest: int = LONGEST_LABEL
+) -> dict[str, str]:
+    """Return each id's label, or else the id, cut short and yet unlike the others."""
+    cut = {key: short_label(labels.get(key, key), longest) for key in keys}
+    return dict(zip(cut, distinct(list(cut.values())), strict=True))
 
 
 def add_legend(ax: Axes, entries: Sequence[tuple[Any, str]], *, beside: bool = True) -> None:
@@ -101,38 +97,44 @@ def draw_line(ax: Axes, values: pd.Series, times: pd.Index, **style: Any) -> Any
 
 
 def draw_by_run(ax: Axes, runs: Runs, series: Mapping[str, pd.Series]) -> None:
-    """Draw one line for each run, in the axes' next colours."""
+    """Draw one line for each run."""
     entries = list(zip(*ax.get_legend_handles_labels(), strict=True))
-    for position, (label, run) in enumerate(runs.items()):
+    for position, (label, color) in enumerate(zip(runs, run_colors(ax, runs), strict=True)):
         # Runs often coincide, and dashes let the lower line show.
-        style = {"label": short_label(label), "linestyle": _dashes(position)}
-        entries.append((draw_line(ax, series[label], run.amounts.index, **style), style["label"]))
+        style = {"label": short_label(label), "color": color, "linestyle": _dashes(position)}
+        line = draw_line(ax, series[label], runs[label].amounts.index, **style)
+        entries.append((line, style["label"]))
     if len(entries) > 1:
         add_legend(ax, entries, beside=len(entries) > 4)
 
 
-def draw_by_id(ax: Axes, runs: Runs, tables: Mapping[str, pd.DataFrame]) -> None:
-    """Draw each column of each run's table: colour tells the column, and dashes the run."""
+def draw_by_id(
+    ax: Axes,
+    runs: Runs,
+    tables: Mapping[str, pd.DataFrame],
+    labels: Mapping[str, str],
+    colors: Mapping[str, str] | None,
+) -> None:
+    """Draw each run's columns: colour tells the column, or the run if None, and dashes the run."""
     from matplotlib.lines import Line2D
 
     entries = list(zip(*ax.get_legend_handles_labels(), strict=True))
-    keys = list(dict.fromkeys(key for table in tables.values() for key in table))
-    # With one column, colour is free to tell the runs as well, as it does in the biomass plot.
-    by_run = colors(len(runs)) if len(keys) == 1 and len(runs) > 1 else []
-    for key, color in zip(keys, colors(len(keys)), strict=True):
+    names = short_labels(dict.fromkeys(key for table in tables.values() for key in table), labels)
+    shades = ["0.2"] * len(runs) if colors else run_colors(ax, runs)
+    for key, name in names.items():
         for position, (label, run) in enumerate(runs.items()):
             if key in tables[label]:
-                name = short_label(key) + (f", {short_label(label)}" if len(runs) > 1 else "")
-                style = {"linestyle": _dashes(position), "label": name}
-                style["color"] = by_run[position] if by_run else color
+                style = {
+                    "label": f"{name}, {short_label(label)}" if len(runs) > 1 else name,
+                    "color": colors[key] if colors else shades[position],
+                    "linestyle": _dashes(position),
+                }
                 draw_line(ax, tables[label][key], run.amounts.index, **style)
-        entries.append((Line2D([], [], color="none" if by_run else color), short_label(key)))
-    if keys and len(runs) > 1:
+        entries.append((Line2D([], [], color=colors[key] if colors else "none"), name))
+    if names and len(runs) > 1:
         for position, label in enumerate(runs):
-            color = by_run[position] if by_run else "0.2"
-            entries.append(
-                (Line2D([], [], color=color, linestyle=_dashes(position)), short_label(label))
-            )
+            sample = Line2D([], [], color=shades[position], linestyle=_dashes(position))
+            entries.append((sample, short_label(label)))
     add_legend(ax, entries)
 
 

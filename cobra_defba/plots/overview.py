@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .._files import PathLike, atomic_path
 from .composition import draw_stack, main_shares
-from .drawing import TOP, run_axes, short_label
+from .drawing import short_label
 from .runs import Solutions, labelled
 from .time_courses import plot_biomass, plot_growth_rate, plot_medium
 
@@ -41,9 +41,9 @@ def plot_overview(solutions: Solutions, *, figure: Figure | None = None) -> list
     plot_biomass(runs, ax=axes[0])
     plot_growth_rate(runs, ax=axes[1])
     plot_medium(runs, ax=axes[2])
-    shares, rest = main_shares(runs, "macromolecule", TOP)
+    shares = main_shares(runs)
     for ax, label in zip(axes[3:], runs, strict=True):
-        draw_stack(run_axes(ax, runs, "Share of biomass", "%"), shares[label], rest)
+        draw_stack(runs, shares, label, ax=ax)
         if len(runs) > 1:
             ax.set_title(short_label(label), fontsize="medium")
     return axes

@@ -14,7 +14,8 @@ from .._files import PathLike, atomic_path
 from ..analysis.variability import Variability
 from ..errors import DefbaWarning, InputError
 from ..screens.result import Screen
-from .drawing import add_legend, chosen, colors, draw_line, run_axes, short_label
+from .colors import LINE_COLORS, colors_of
+from .drawing import add_legend, chosen, draw_line, run_axes, short_label
 from .zigzag import point_out_zigzag
 
 if TYPE_CHECKING:
@@ -135,8 +136,9 @@ def _draw_ranges(
     finite = every[np.isfinite(every)]
     margin = 0.25 * (np.ptp(finite) or np.abs(finite).max() or 1.0)
     limits = (finite.min() - margin, finite.max() + margin)
-    for (key, table), color in zip(ranges.items(), colors(len(ranges)), strict=True):
-        label, edges = short_label(key), table.to_numpy(float).clip(*limits)
+    colors = colors_of(ax, list(ranges), LINE_COLORS)
+    for key, table in ranges.items():
+        label, color, edges = short_label(key), colors[key], table.to_numpy(float).clip(*limits)
         band: dict[str, Any] = {"color": color, "alpha": 0.25}
         if len(table) + stairs < len(times):
             (line,) = ax.plot(table.index, edges[:, 1], "o", color=color, label=label)

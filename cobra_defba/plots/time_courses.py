@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..solution import Solution
+from .colors import LINE_COLORS, colors_of
 from .drawing import TOP, chosen, columns, draw_by_id, draw_by_run, largest, run_axes, say_empty
-from .runs import Solutions, labelled
+from .labels import reaction_labels
+from .runs import Runs, Solutions, labelled
 from .zigzag import without_zigzag
 
 if TYPE_CHECKING:
@@ -89,7 +91,8 @@ def plot_medium(
     else:
         keys = chosen(species, tables.values(), "limited external")
     ax = run_axes(ax, runs, "Amount in the medium", "{amount}")
-    draw_by_id(ax, runs, columns(tables, keys))
+    colors = _line_colors(ax, runs, keys, named=species is not None)
+    draw_by_id(ax, runs, columns(tables, keys), {}, colors)
     if not keys:
         say_empty(ax, "The medium holds no limited species")
     return ax
@@ -129,15 +132,32 @@ def plot_fluxes(
         keys = chosen(reactions, tables.values(), "reaction")
     tables = columns(tables, keys)
     if per_biomass:
-        tables = {label: by_biomass(tables[label], run) for label, run in runs.items()}
+        tables = {label: _by_biomass(tables[label], run) for label, run in runs.items()}
     ax = run_axes(
         ax, runs, "Flux", "{amount}/({mass} {time})" if per_biomass else "{amount}/{time}"
     )
-    draw_by_id(ax, runs, without_zigzag(ax, runs, tables))
+    colors = _line_colors(ax, runs, keys, named=reactions is not None)
+    draw_by_id(ax, runs, without_zigzag(ax, runs, tables), reaction_labels(runs), colors)
     if not keys:
         say_empty(ax, "No reaction carries flux")
         return ax
     return _from_zero(ax)
+
+
+def draw_exchange(runs: Runs, *, ax: Axes) -> None:
+    """Draw the largest rates of uptake and secretion, for each unit of biomass."""
+    rates = {label: _by_biomass(run.exchange, run) for label, run in runs.items()}
+    keys = largest((table.abs().mean() for table in rates.values()), TOP)
+    run_axes(ax, runs, "Exchange", "{amount}/({mass} {time})")
+    rates = without_zigzag(ax, runs, columns(rates, keys))
+    draw_by_id(ax, runs, rates, {}, colors_of(ax, keys, LINE_COLORS))
+
+
+def _line_colors(ax: Axes, runs: Runs, keys: list[str], *, named: bool) -> dict[str, str] | None:
+    # Whoever names one id is comparing the runs, as in the biomass plot.
+    if named and len(keys) == 1 and len(runs) > 1:
+        return None
+    return colors_of(ax, keys, LINE_COLORS)
 
 
 def _medium_with_jumps(run: Solution) -> pd.DataFrame:
@@ -158,7 +178,7 @@ def _fluxes_by_any_id(run: Solution) -> pd.DataFrame:
     return pd.concat([run.fluxes, summed.loc[:, ~summed.columns.isin(run.fluxes.columns)]], axis=1)
 
 
-def by_biomass(fluxes: pd.DataFrame, run: Solution) -> pd.DataFrame:
+def _by_biomass(fluxes: pd.DataFrame, run: Solution) -> pd.DataFrame:
     """Divide rates by the mean biomass of their step."""
     mean = (run.biomass + run.biomass.shift(-1)).iloc[:-1] / 2
     return fluxes.div(mean.where(mean > 0), axis=0)

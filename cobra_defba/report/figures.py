@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -16,57 +16,56 @@ from ..plots import (
     plot_medium,
     plot_saturation,
 )
-from ..plots.composition import draw_stack, main_shares
-from ..plots.drawing import TOP, columns, draw_by_id, largest, run_axes
+from ..plots.colors import Palette, share_palette
+from ..plots.composition import draw_stack, main_enzymes, main_shares
+from ..plots.drawing import TOP
+from ..plots.labels import macromolecule_labels
 from ..plots.runs import Runs
-from ..plots.time_courses import by_biomass
-from ..plots.zigzag import without_zigzag
+from ..plots.time_courses import draw_exchange
+from ..solution import Solution
 
 _INCHES = (6.6, 3.5)
 
 
 class Image(NamedTuple):
-    """A figure with its caption."""
+    """A figure with its caption, and a tooltip that gives the id behind each label."""
 
     caption: str
     source: str
+    tooltip: str
 
 
 def figures(runs: Runs) -> list[Image]:
     """Draw the figures that these runs have something to show in."""
-    plots: dict[str, Callable[..., Any]] = {
-        "Biomass": partial(plot_biomass, runs),
-        "Growth rate": partial(plot_growth_rate, runs),
-        "Medium: the species that change most": partial(plot_medium, runs),
-        "Uptake (below zero) and secretion": partial(_exchange, runs),
-    }
-    shares, rest = main_shares(runs, "macromolecule", TOP)
+    palette: Palette = {}
+    labels, shares = macromolecule_labels(runs), main_shares(runs)
+
+    def image(caption: str, plot: Callable[..., Any], keys: Iterable[str] = ()) -> Image:
+        tooltip = "\n".join(f"{labels[key]}: {key}" for key in keys if labels[key] != key)
+        return Image(caption, _svg(partial(plot, runs), palette), tooltip)
+
+    images = [
+        image("Biomass", plot_biomass),
+        image("Growth rate", plot_growth_rate),
+        image("Medium: the species that change most", plot_medium),
+        image("Uptake (below zero) and secretion", draw_exchange),
+    ]
     for label in runs:
         caption = f"Composition: {label}" if len(runs) > 1 else "Composition"
-        plots[caption] = partial(_composition, runs, shares[label], rest)
-    if all(_has_subsystems(run.reactions) for run in runs.values()):
-        top = TOP if len(runs) == 1 else 4
-        plots["Enzymes by subsystem"] = partial(plot_composition, runs, by="subsystem", top=top)
-    plots["Saturation of the most abundant enzymes (grey: absent)"] = partial(plot_saturation, runs)
-    return [Image(caption, _svg(plot)) for caption, plot in plots.items()]
+        stack = partial(draw_stack, shares=shares, label=label)
+        images.append(image(caption, stack, reversed(shares.labels)))
+    if all(map(_has_subsystems, runs.values())):
+        by_subsystem = partial(plot_composition, by="subsystem", top=TOP if len(runs) == 1 else 4)
+        images.append(image("Enzymes by subsystem", by_subsystem))
+    caption = "Saturation of the most abundant enzymes (grey: absent)"
+    return [*images, image(caption, plot_saturation, main_enzymes(runs))]
 
 
-def _exchange(runs: Runs, *, ax: Any) -> None:
-    rates = {label: by_biomass(run.exchange, run) for label, run in runs.items()}
-    keys = largest((table.abs().mean() for table in rates.values()), TOP)
-    run_axes(ax, runs, "Exchange", "{amount}/({mass} {time})")
-    draw_by_id(ax, runs, without_zigzag(ax, runs, columns(rates, keys)))
+def _has_subsystems(run: Solution) -> bool:
+    return bool(run.reactions["subsystem"][run.reactions["enzyme"] != ""].nunique() > 1)
 
 
-def _composition(runs: Runs, shares: Any, rest: str, *, ax: Any) -> None:
-    draw_stack(run_axes(ax, runs, "Share of biomass", "%"), shares, rest)
-
-
-def _has_subsystems(reactions: Any) -> bool:
-    return bool(reactions["subsystem"][reactions["enzyme"] != ""].nunique() > 1)
-
-
-def _svg(plot: Callable[..., Any]) -> str:
+def _svg(plot: Callable[..., Any], palette: Palette) -> str:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -74,6 +73,7 @@ def _svg(plot: Callable[..., Any]) -> str:
     # A fixed salt and no date make equal runs give equal pages.
     with rc_context({"svg.hashsalt": "cobra_defba", "svg.fonttype": "path"}):
         figure = Figure(figsize=_INCHES, layout="constrained")
+        share_palette(figure, palette)
         plot(ax=figure.add_subplot())
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables show such ids whole
