@@ -16,7 +16,7 @@ from cobra_defba.formulation.network import freeze
 from cobra_defba.formulation.scaling import expected_sizes
 from cobra_defba.formulation.slice import build_slice
 from cobra_defba.formulation.tree import steps_of
-from cobra_defba.methods.rba import typical_rate
+from cobra_defba.methods.planning.growth import typical_rate
 from cobra_defba.solvers.base import Deadline
 from cobra_defba.solvers.highs import Highs
 from cobra_defba.solvers.scaled import Scaler
@@ -52,7 +52,7 @@ def race(program, patience=3600):
 def defba(model, patience, **options):
     start = time.process_time()
     problem = cd.build_problem(model, fast_paths=False, **options)
-    problem._planner.start_at(problem._setup.start[0], Deadline())
+    problem._planner.start_at(problem._options.start[0], Deadline())
     program = problem._planner.program()
     building = time.process_time() - start
     seconds, optimum = race(program, patience)
@@ -63,12 +63,12 @@ def receding(model, solution, samples, **options):
     """Estimate the seconds for all windows of a run from some of its states, evenly spread."""
     states, seconds = solution.amounts.to_numpy()[:-1], []
     for index in ((np.arange(samples) + 0.5) * len(states) / samples).astype(int):
-        controller = cd.Controller(model, fast_paths=False, **options)
+        window = cd.Controller(model, fast_paths=False, **options)._window
         start = time.process_time()
-        steps = steps_of(controller._setup.environment, controller._grid(0.0), surprises=True)
-        controller._planner.prepare(steps, states[index])
-        controller._planner.start_at(states[index], Deadline())
-        program = controller._planner.program()
+        steps = steps_of(window.options.environment, window.grid(0.0), surprises=True)
+        window.planner.prepare(steps, states[index])
+        window.planner.start_at(states[index], Deadline())
+        program = window.planner.program()
         seconds.append(time.process_time() - start + race(program, 900)[0])
     return np.mean(seconds) * len(states)
 

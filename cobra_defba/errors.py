@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 
@@ -43,15 +42,18 @@ class SolveError(DefbaError):
 
     status = "undefined"
     partial: Any = None
-    _examine: Callable[[], Any] | None = None
+    _failure: Any = None
     _findings: Any = None
 
     @property
     def findings(self) -> Any:
         """The ``Diagnosis`` of the failed problem, or None. Worked out on first use."""
-        if self._examine is not None:
-            examine, self._examine = self._examine, None
-            self._findings = examine()
+        if self._failure is not None:
+            # The one import against the layers: a diagnosis runs the methods that raise this.
+            from .diagnosis.diagnosis import examine
+
+            failure, self._failure = self._failure, None
+            self._findings = examine(failure)
         return self._findings
 
     def __str__(self) -> str:

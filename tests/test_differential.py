@@ -15,7 +15,6 @@ from pytest import approx
 import cobra_defba as cd
 from cobra_defba.acceleration import routes
 from cobra_defba.acceleration.pricing import WorkingSet
-from cobra_defba.methods.planning import planner
 
 pytestmark = pytest.mark.filterwarnings("ignore::cobra_defba.DefbaWarning")
 
@@ -31,13 +30,13 @@ LUSH = 0.25
 def forced(route):
     """Yield the options that send every window one way, however small it is."""
 
-    def working_set(setup, tree):
-        return WorkingSet(len(tree.columns), len(setup.network.weight))
+    def working_set(tree):
+        return WorkingSet(len(tree.columns), len(tree.environment.base.weight))
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(routes, "DECOMPOSE_FROM", 0)
         if route == "working set":
-            patch.setattr(planner, "working_set_for", working_set)
+            patch.setattr(routes, "working_set_for", working_set)
         # The limit turns a stalled solver into a failure.
         yield {"fast_paths": route != "whole", "time_limit": 60}
 
@@ -57,14 +56,14 @@ def robust_steps(model, options, route, states):
     optima, ends = [], []
     with forced(route) as how:
         controller = cd.Controller(model, **options, **how)
-        solve = controller._planner.solve
+        solve = controller._window.planner.solve
 
         def recorded(*args):
             plan = solve(*args)
             optima.append(plan.answer.objective)
             return plan
 
-        controller._planner.solve = recorded
+        controller._window.planner.solve = recorded
         for index in range(2):
             try:
                 ends.append(controller.step(states.get(index)).amounts)

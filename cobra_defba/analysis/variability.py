@@ -19,6 +19,7 @@ from ..formulation.network import freeze
 from ..formulation.objectives import Product
 from ..formulation.program import Floats, LinearProgram
 from ..methods.defba import build_problem
+from ..methods.planning.planner import Plan
 from ..methods.problem import Problem
 from ..methods.progress import progress_bar
 from ..model import DefbaModel, Units
@@ -120,9 +121,9 @@ def variability(
         problem = build_problem(model, **options)
         targets = _Targets(problem, chosen, _indices(problem, at))
     with progress_bar("Variability", len(targets.index), progress) as advance, deadline.enforced():
-        plan = problem._planner.solve(problem._setup.start[0], 0.0, deadline)
+        plan = problem._planner.solve(problem._options.start[0], 0.0, deadline)
         optimum = plan.answer
-        program = _near_optimal(problem, optimum, tolerance)
+        program = _near_optimal(problem, plan, tolerance)
         rows: list[Floats] = []
         try:
             for row in _ranges(problem, program, targets, optimum, deadline):
@@ -179,18 +180,18 @@ class _Targets:
 
     def _target(self, kind: str, subject: str, index: int) -> tuple[Floats, float]:
         problem = self._problem
-        window, setup, time = problem._planner.window, problem._setup, problem.times[index]
+        window, options, time = problem._planner.window, problem._options, problem.times[index]
         if kind == "flux":
             return problem._flux_row(subject, time), 0.0
-        position = -1 if kind == "biomass" else setup.network.labels.find_state(subject)
+        position = -1 if kind == "biomass" else options.network.labels.find_state(subject)
         # A solution shows amounts after a bolus or shift. The start has had its own already.
-        jump = setup.environment.jump(time) if index and kind == "amount" else None
+        jump = options.environment.jump(time) if index and kind == "amount" else None
         row = np.zeros(window.width)
         row[window.end_columns(index - 1)[position]] = 1.0 if jump is None else jump.keep[position]
         return row, 0.0 if jump is None else float(jump.add[position])
 
 
-def _near_optimal(problem: Problem, optimum: Answer, tolerance: float) -> LinearProgram:
+def _near_optimal(problem: Problem, plan: Plan, tolerance: float) -> LinearProgram:
     """Return the problem's LP with a floor under its aim."""
 
     def under(best: float, share: float) -> float:
@@ -199,11 +200,11 @@ def _near_optimal(problem: Problem, optimum: Answer, tolerance: float) -> Linear
     planner = problem._planner
     planner.release()
     program = planner.program()
-    if isinstance(problem._setup.objective, Product):
+    if isinstance(problem._options.objective, Product):
         program = planner.program(1)
-        row_lower = np.append(program.row_lower[:-1], under(planner.floors[0], 0.0))
+        row_lower = np.append(program.row_lower[:-1], under(plan.floors[0], 0.0))
         program = replace(program, row_lower=row_lower)
-    return program.with_rows(program.cost, under(optimum.objective, tolerance), np.inf)
+    return program.with_rows(program.cost, under(plan.answer.objective, tolerance), np.inf)
 
 
 def _ranges(
@@ -212,7 +213,7 @@ def _ranges(
     """Yield the minimum, the optimum's value and the maximum of each target."""
     value = targets.matrix @ optimum.values
     # Each direction keeps its own basis, which changes little from one time to the next.
-    solvers = {sign: Solver(problem._setup.interface) for sign in (-1, 1)}
+    solvers = {sign: Solver(problem._options.interface) for sign in (-1, 1)}
     reached = {sign: sign * value for sign in solvers}
     for number, (name, time) in enumerate(targets.index):
         for sign, solver in solvers.items():

@@ -13,7 +13,7 @@ from .. import _checks
 from ..errors import InputError
 from ..formulation.schemes import SCHEMES
 from ..io import example_names
-from ..methods.setup import OBJECTIVES
+from ..methods.planning.options import OBJECTIVES
 from .experiment import Experiment
 from .experiment_file import read_experiment
 from .schema import SECTIONS

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..formulation.events import Bolus, BoundChange, Dilution, Event, Feed, MediumShift
 from ..formulation.objectives import Product
 from ..formulation.schemes import SCHEMES
-from ..methods.setup import OBJECTIVES
+from ..methods.planning.options import OBJECTIVES
 from ..solution.solution import METHOD_NAMES
 
 # A check takes a value and the path of its key, and returns the value to use.

@@ -24,10 +24,10 @@ from ..formulation.program import Floats, Ints, Mask
 from ..formulation.schemes import Scheme, scheme_named
 from ..formulation.slice import Slice, build_slice
 from ..formulation.window import Jump, Node
-from ..methods.failure import Failure, set_examiner
+from ..methods.planning.failure import Failure
+from ..methods.planning.growth import Growth, default_biomass, fastest_growth, typical_rate
 from ..methods.planning.lockout import lack_of
-from ..methods.rba import Growth, default_biomass, fastest_growth, typical_rate
-from ..methods.start import starting_amounts
+from ..methods.planning.start import starting_amounts
 from ..model import DefbaModel
 from ..solvers.base import Deadline
 from . import growth_checks, value_checks
@@ -117,9 +117,6 @@ def examine(failure: Failure) -> Diagnosis:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return _collect(failure.network, checks, Exception)
-
-
-set_examiner(examine)
 
 
 def _collect(

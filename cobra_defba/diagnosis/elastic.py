@@ -16,7 +16,7 @@ from scipy import sparse
 from ..formulation.balanced import balanced_growth
 from ..formulation.constraints import Rows, row_subject
 from ..formulation.network import Network
-from ..formulation.program import Floats, Ints, LinearProgram, power_of_two
+from ..formulation.program import Floats, Ints, LinearProgram
 from ..formulation.scaling import expected_sizes
 from ..formulation.schemes import Scheme
 from ..formulation.slice import Slice
@@ -145,18 +145,10 @@ class _Elastic:
         fixed = self.rows[(self.rows["family"] == "quota") & np.isfinite(program.row_upper)]
         ceilings = fixed.assign(family="max_fraction", demand=-fixed["demand"])
         self.demands = pd.concat([self.rows[self.rows["demand"] != 0], ceilings])
-        count, self.width = len(self.demands), len(lower)
-        self.size = self.demands["demand"].abs().to_numpy()
-        entries = (np.sign(self.demands["demand"]), (self.demands.index, np.arange(count)))
-        slacks = sparse.csr_array(entries, shape=(len(self.rows), count))
-        self.program = replace(
-            program,
-            matrix=sparse.hstack([program.matrix, slacks], format="csr"),
-            lower=np.append(lower, np.zeros(count)),
-            upper=np.append(program.upper, np.full(count, np.inf)),
-            cost=np.zeros(self.width + count),
-            scale=np.append(program.scale, power_of_two(self.size)),
-        )
+        demand, self.width = self.demands["demand"].to_numpy(), len(lower)
+        self.size = np.abs(demand)
+        missable = self.demands.index.to_numpy()
+        self.program = program.least_violation(missable, np.sign(demand), self.size)
         # Early shortfalls cost more, so the first one shows how long the cell can hold out.
         end = nodes[-1].start + nodes[-1].step
         prices = np.array([node.step / end * (2 - node.start / end) for node in nodes])

@@ -19,7 +19,8 @@ from ..formulation.network import Network
 from ..formulation.program import Floats, Ints, LinearProgram, Mask, power_of_two
 from ..formulation.scaling import expected_sizes
 from ..formulation.slice import build_slice
-from ..methods.rba import typical_rate
+from ..formulation.steady import steady_states
+from ..methods.planning.growth import typical_rate
 from ..solvers.base import Answer, Deadline
 from ..solvers.verified import Solver
 
@@ -92,23 +93,14 @@ class Pathways:
         network, count = self.network, len(self.species)
         duration = 1 / typical_rate(network)
         nothing = np.zeros(len(network.weight))
-        sizes = expected_sizes(build_slice(network, columns), nothing, 1.0, duration)
+        piece = build_slice(network, columns)
+        sizes = expected_sizes(piece, nothing, 1.0, duration)
         entries = self.stoichiometry.tocoo()
         logs = np.log2(np.abs(entries.data) * sizes.fluxes[entries.col])
         turnover: Floats = np.exp2(
             np.bincount(entries.row, logs, count) / np.bincount(entries.row, None, count).clip(1)
         )
-        identity = sparse.eye_array(count)
-        width = len(columns) + 2 * count
-        return LinearProgram(
-            sparse.hstack([self.stoichiometry, identity, -identity], format="csr"),
-            np.zeros(count),
-            np.zeros(count),
-            np.zeros(width),
-            np.zeros(width),
-            np.zeros(width),
-            power_of_two(np.concatenate([sizes.fluxes, turnover, turnover])),
-        )
+        return steady_states(piece, np.arange(len(nothing)), sizes.fluxes, power_of_two(turnover))
 
 
 def optimum(solver: Solver, program: LinearProgram, deadline: Deadline) -> Answer:

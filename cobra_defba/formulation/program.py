@@ -80,6 +80,17 @@ class LinearProgram:
             scale=np.append(self.scale, scale),
         )
 
+    def least_violation(self, rows: Ints, signs: Floats, sizes: Floats) -> LinearProgram:
+        """Return the LP of minus the sum by which some rows are missed, each in its own size.
+
+        A row may fall under its lower bound where its sign is 1, and exceed its upper one where
+        it is -1. The amounts by which they do are the last variables.
+        """
+        entries = (signs, (rows, np.arange(len(rows))))
+        slack = sparse.csr_array(entries, shape=(len(self.row_lower), len(rows)))
+        aimless = replace(self, cost=np.zeros(len(self.cost)), origin=None)
+        return aimless.with_columns(slack, -1 / sizes, sizes)
+
     def with_fixed(self, columns: Ints, values: Floats | float) -> LinearProgram:
         """Return the program with some variables fixed."""
         lower, upper = self.lower.copy(), self.upper.copy()

@@ -20,6 +20,9 @@ from .slice import Slice, common_slice
 from .uncertainty import Factors, with_factors
 from .window import Jump, Node, check_size
 
+# A grid of this many steps is coarse enough.
+_FEW_STEPS = 8
+
 
 @dataclass(frozen=True)
 class Step:
@@ -44,6 +47,21 @@ def steps_of(environment: Environment, grid: Floats, *, surprises: bool) -> tupl
         )
         for start, end in paced(pairwise(grid.tolist()))
     )
+
+
+def coarser(steps: Sequence[Step]) -> Sequence[Step]:
+    """Join steps in threes, except across an event; few steps stay as they are."""
+    joined: list[Step] = []
+    count = 0
+    for step in steps:
+        alike = joined and step.phase == joined[-1].phase and step.jump is None
+        if alike and count < 3 and len(steps) > _FEW_STEPS:
+            joined[-1] = replace(joined[-1], length=joined[-1].length + step.length)
+            count += 1
+        else:
+            joined.append(step)
+            count = 1
+    return joined
 
 
 class Tree:
@@ -103,8 +121,8 @@ class Tree:
                 f"scheme would turn its amount negative. Use a step of at most {1 / rate:.3g}."
             )
 
-    def nodes(self, steps: Sequence[Step]) -> tuple[list[Node], list[tuple[int, int, float]]]:
-        """Return the nodes, and each branch's last node, scenario and weight."""
+    def nodes(self, steps: Sequence[Step]) -> tuple[list[Node], list[tuple[int, int]]]:
+        """Return the nodes, and each branch's last node and scenario."""
         shared, own = steps[: self.robust_steps], steps[self.robust_steps :]
         nodes: list[Node] = []
         weights = self.scenarios.weights
@@ -132,7 +150,7 @@ class Tree:
                 last = tip
                 for step in own:
                     last = add(step, (scenario,), last, history)
-                branches.append((last, scenario, history * weights[scenario]))
+                branches.append((last, scenario))
         return nodes, branches
 
     def _build_piece(self, phase: Phase, members: tuple[int, ...]) -> Slice:

@@ -6,17 +6,12 @@ from collections.abc import Iterable
 from types import ModuleType
 from typing import Any
 
-import numpy as np
-
-from ..errors import InputError
 from ..formulation.events import Event
-from ..formulation.grid import checked_times
-from ..formulation.network import freeze
 from ..formulation.objectives import Product
 from ..model import DefbaModel
 from ..solution import Solution
+from .planning.options import checked_options
 from .problem import Problem
-from .setup import checked_setup, even_times, time_setting
 
 
 def defba(
@@ -74,21 +69,8 @@ def defba(
     InfeasibleError, UnboundedError, TimeLimitError, NumericalError
         If there is no verified optimum; ``findings`` holds the likely causes.
     """
-    problem = _build(
-        model,
-        end_time,
-        step,
-        times,
-        scheme=scheme,
-        events=events,
-        objective=objective,
-        discount=discount,
-        parsimonious=parsimonious,
-        solver=solver,
-        fast_paths=fast_paths,
-        time_limit=time_limit,
-    )
-    return problem._solve(problem._setup.deadline, progress)
+    options = checked_options(locals())
+    return Problem(options)._solve(options.deadline, progress)
 
 
 def build_problem(model: DefbaModel, **options: Any) -> Problem:
@@ -116,30 +98,4 @@ def build_problem(model: DefbaModel, **options: Any) -> Problem:
     del defaults["time_limit"], defaults["progress"]
     for name in options.keys() - defaults.keys():
         raise TypeError(f"build_problem() got an unexpected keyword argument {name!r}")
-    return _build(model, time_limit=None, **(defaults | options))
-
-
-def _build(
-    model: DefbaModel,
-    end_time: float | None,
-    step: float | None,
-    times: Iterable[float] | None,
-    solver: str | ModuleType | None,
-    **options: Any,
-) -> Problem:
-    network = freeze(model)
-    settings: dict[str, Any]
-    if times is None:
-        end_time, step = (
-            time_setting(network, "end_time", end_time),
-            time_setting(network, "step", step),
-        )
-        grid, settings = even_times(end_time, step), {"end_time": end_time, "step": step}
-    elif end_time is None and step is None:
-        grid = checked_times(times)
-        step, settings = float(np.diff(grid).min()), {"times": grid.tolist()}
-    else:
-        raise InputError("Give either times, or end_time and step, not both.")
-    setup = checked_setup(network, step, solver=solver or model.problem, **options)
-    with setup.deadline.enforced():
-        return Problem(setup, grid, settings)
+    return Problem(checked_options(defaults | options | {"model": model, "time_limit": None}))

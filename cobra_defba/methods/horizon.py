@@ -25,9 +25,9 @@ from ..model import DefbaModel
 from ..solution import PredictionHorizon
 from ..solvers.base import Deadline
 from ..solvers.verified import Solver, interface_named
-from .failure import Failure, error_for
-from .rba import fastest_growth, typical_rate
-from .start import starting_amounts
+from .planning.failure import Failure, error_for
+from .planning.growth import fastest_growth, typical_rate
+from .planning.start import starting_amounts
 
 _DOUBLINGS = 2
 

@@ -9,24 +9,23 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from optlang import interface as status
 
 from .. import _checks
-from ..errors import InputError, SolveError
+from ..errors import InfeasibleError, InputError, SolveError
 from ..formulation.constraints import row_subject
 from ..formulation.objectives import Product
 from ..formulation.program import Floats, LinearProgram
-from ..formulation.scenarios import Scenarios
-from ..formulation.tree import Tree, steps_of
+from ..formulation.tree import steps_of
 from ..solution import Solution
 from ..solvers.base import Deadline
 from ..solvers.optlang_route import Optlang, from_optlang, to_optlang
 from ..solvers.verified import Solver
 from .planning.course import best_course, read_course
+from .planning.options import Options
 from .planning.planner import Plan, Planner
 from .planning.readback import assemble
+from .planning.stages import Ladder
 from .progress import progress_bar
-from .setup import Setup
 
 # GLPK takes names of up to 255 characters.
 _LONGEST_ID_IN_A_NAME = 200
@@ -41,21 +40,20 @@ class Problem:
         The grid, in the model's time unit.
     """
 
-    def __init__(self, setup: Setup, times: Floats, settings: dict[str, Any]) -> None:
-        self.times = setup.grid(times)
-        self._setup, self._settings = setup, settings
-        tree = Tree(setup.environment, setup.scheme, Scenarios(), {})
-        tree.check_size(len(self.times) - 1)
-        steps = steps_of(setup.environment, self.times, surprises=False)
-        for length, phase in dict.fromkeys((step.length, step.phase) for step in steps):
-            tree.check_step(length, phase)
-        self._planner = Planner(setup, tree, keeps_all=True)
-        self._planner.prepare(steps, setup.start[0])
+    def __init__(self, options: Options) -> None:
+        self._options, self.times = options, options.times
+        with options.deadline.enforced():
+            options.tree.check_size(len(self.times) - 1)
+            steps = steps_of(options.environment, self.times, surprises=False)
+            for length, phase in dict.fromkeys((step.length, step.phase) for step in steps):
+                options.tree.check_step(length, phase)
+            self._planner = Planner(options)
+            self._planner.prepare(steps, options.start[0])
 
     @cached_property
     def lp(self) -> Any:
         """The optlang model, in the model's own units. It is built on first use."""
-        return to_optlang(self._program, self._setup.interface, *self._names)
+        return to_optlang(self._program, self._options.interface, *self._names)
 
     def amount(self, species: str, time: float) -> Any:
         """Return the variable of ``lp`` that holds an amount.
@@ -67,7 +65,7 @@ class Problem:
         time : float
             A grid point. After time 0, the amount is that before any bolus or shift.
         """
-        position = self._setup.network.labels.find_state(species)
+        position = self._options.network.labels.find_state(species)
         return self._variable(self._planner.window.end_columns(self._index(time) - 1)[position])
 
     def biomass(self, time: float) -> Any:
@@ -117,10 +115,10 @@ class Problem:
         with progress_bar("deFBA", None, progress), deadline.enforced():
             if edited:
                 plan = self._solve_lp(deadline)
-                steps = read_course(self._setup, plan, self.times)
+                steps = read_course(self._options, plan, self.times)
             else:
                 steps = best_course(self._planner, self.times, deadline)
-        solution = assemble(self._setup, steps, "defba", self._settings)
+        solution = assemble(self._options, steps, "defba")
         if not edited:
             return solution
         residual = float(plan.answer.residuals.max())
@@ -128,32 +126,38 @@ class Problem:
 
     def _solve_lp(self, deadline: Deadline) -> Plan:
         """Read ``lp`` back into arrays, so that it is scaled and checked like any other."""
-        setup, planner, given = self._setup, self._planner, self._program
+        options, planner, given = self._options, self._planner, self._program
         edited = from_optlang(self.lp, *self._names, given.scale)
-        solver = Solver(setup.interface, first=Optlang(setup.interface))
+        solver = Solver(options.interface, first=Optlang(options.interface))
 
         def program(stage: int) -> LinearProgram:
             return _with_edits(planner.program(stage), stage, given, edited)
 
+        def plan_from_the_start(in_turn: bool) -> Plan:
+            planner.start_at(options.start[0], deadline, in_turn=in_turn)
+            ladder = Ladder(program, lambda _, lp: solver.solve(lp, deadline))
+            return planner.plan(ladder, 0.0, deadline)
+
         # The user's aim, or a demand on a late time, may need a cell that plans past starvation.
-        for in_turn in (True, False) if _has_own_aim(given, edited) else (False,):
-            planner.start_at(setup.start[0], deadline, in_turn=in_turn)
-            answer = planner.optimum(program, lambda _: solver, deadline)
-            if answer.status != status.INFEASIBLE or not planner.starves:
-                break
-        plan = planner.plan(answer, 0.0)
-        if isinstance(setup.objective, Product):
+        own_aim = _has_own_aim(given, edited)
+        try:
+            plan = plan_from_the_start(in_turn=own_aim)
+        except InfeasibleError:
+            if not (own_aim and planner.starves):
+                raise
+            plan = plan_from_the_start(in_turn=False)
+        if isinstance(options.objective, Product):
             return plan
         # The arrays hold neither a constant in the objective nor its direction.
         constant = float(self.lp.objective.expression.as_coeff_Add()[0])
         sign = 1 if self.lp.objective.direction == "max" else -1
-        value = plan.objective_value if _has_own_aim(given, edited) else plan.answer.objective
+        value = plan.objective_value if own_aim else plan.answer.objective
         return replace(plan, objective_value=sign * value + constant)
 
     @cached_property
     def _program(self) -> LinearProgram:
         """The LP as ``lp`` is given it. Only a solve can tell which steps are starved."""
-        planner, start = self._planner, self._setup.start[0]
+        planner, start = self._planner, self._options.start[0]
         planner.start_at(start, Deadline())
         if planner.starves:
             with suppress(SolveError):
@@ -162,18 +166,18 @@ class Problem:
 
     def _flux_row(self, reaction: str, time: float) -> Floats:
         """Return the coefficients of a mean net flux on all variables."""
-        window, columns = self._planner.window, self._planner.tree.columns
+        window, columns = self._planner.window, self._options.tree.columns
         index = self._index(time)
         if index == len(self.times) - 1:
             raise InputError(f"No step starts at the end time, {time:g}.")
-        net = columns.net[self._setup.network.labels.find_reactions(reaction)].sum(axis=0)
+        net = columns.net[self._options.network.labels.find_reactions(reaction)].sum(axis=0)
         row = np.zeros(window.width)
         row[window.flux_columns(index)] = np.outer(window.scheme.b, net)
         return row
 
     def _index(self, time: float) -> int:
         index = int(np.abs(self.times - _checks.finite(time, "time")).argmin())
-        if abs(self.times[index] - time) > self._setup.environment.tolerance:
+        if abs(self.times[index] - time) > self._options.environment.tolerance:
             raise InputError(
                 f"{time:g} is not on the grid; the nearest time is {self.times[index]:g}."
             )
@@ -185,8 +189,8 @@ class Problem:
     @cached_property
     def _names(self) -> tuple[list[str], list[str]]:
         """Names of the variables and the rows: kind, id, step and, if there are several, stage."""
-        window, network = self._planner.window, self._setup.network
-        labels, columns, stages = network.labels, self._planner.tree.columns, window.scheme.stages
+        window, network = self._planner.window, self._options.network
+        labels, columns, stages = network.labels, self._options.tree.columns, window.scheme.stages
         states = _safe_names([f"amount_{name}" for name in labels.states] + ["biomass"])
         fluxes = _safe_names(
             [

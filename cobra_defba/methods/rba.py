@@ -2,33 +2,17 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
 from types import ModuleType
 
-import numpy as np
 import pandas as pd
-from optlang import interface as status
 
 from .. import _checks
-from ..formulation.balanced import balanced_growth, growth_at_least, growth_between
-from ..formulation.columns import columns_of
-from ..formulation.network import Network, freeze
-from ..formulation.program import Floats, LinearProgram
-from ..formulation.scaling import expected_sizes
-from ..formulation.slice import Slice, build_slice
+from ..formulation.network import freeze
 from ..model import DefbaModel
 from ..solution import BalancedGrowth
-from ..solvers.base import Answer, Deadline
-from ..solvers.verified import Solver, interface_named
-from .failure import Failure, error_for
-
-_PRECISION = 1e-10
-_MOST_STEPS = 100
-# Growth rates that differ by less than this share are not told apart.
-_DISTINCT = 1e-5
-# Shares of the typical rate of a model. Growth that is slower than the last counts as none.
-_TRIAL_RATES = (1e-1, 1e-3, 1e-6)
+from ..solvers.base import Deadline
+from ..solvers.verified import interface_named
+from .planning.growth import default_biomass, fastest_growth
 
 
 def rba(
@@ -87,180 +71,3 @@ def rba(
         residual=growth.residual,
         units=labels.units,
     )
-
-
-@dataclass(frozen=True, eq=False)
-class Growth:
-    """Balanced growth as arrays over all states and reactions."""
-
-    rate: float
-    amounts: Floats
-    fluxes: Floats
-    kcat_sensitivity: Floats
-    residual: float
-
-
-def default_biomass(network: Network) -> float:
-    """Return the mass at time 0, as far as the model says."""
-    given = float(network.weight @ network.initial)
-    return given if given > 0 else network.initial_biomass or 1.0
-
-
-def typical_rate(network: Network) -> float:
-    """Guess the order of magnitude of the growth rate, in a way that follows the time unit."""
-    if network.defaults.step:
-        return 0.1 / network.defaults.step
-    makes_biomass = abs(network.change[~network.is_external]).sum(axis=0) > 0
-    for rates in (network.kcat[0, makes_biomass], network.kcat, network.proportional_bounds):
-        usable = np.abs(rates[np.isfinite(rates) & (rates != 0)])
-        if len(usable):
-            return 0.1 * float(np.median(usable))
-    return 1.0
-
-
-def fastest_growth(
-    network: Network,
-    biomass: float,
-    interface: ModuleType | None = None,
-    deadline: Deadline | None = None,
-) -> Growth:
-    """Find the largest feasible growth rate, by Newton's method on warm LPs."""
-    search = _Search(network, biomass, Solver(interface), deadline or Deadline())
-    rate, answer = search.any_growth()
-    while rate > 0:
-        rate, answer = search.climb(rate, answer)
-        # Newton's method cannot see a faster cell beyond a gap, or of other macromolecules.
-        if search.rules_out(rate * (1 + _DISTINCT), search.amounts(answer)):
-            break
-        faster, beyond = search.growth_above(rate * (1 + _DISTINCT), quick=True)
-        if not beyond.optimal:
-            break
-        # Rounding can feign that faster cell; the Newton step from there then leads back.
-        newton = search.solve(faster, search.amounts(beyond), quick=True)
-        if not newton.optimal or newton.objective < -_PRECISION * rate:
-            break
-        rate, answer = faster, beyond
-    piece = search.piece
-    fluxes = piece.columns.net @ answer.values[: len(piece.columns)]
-    prices = capacity_prices(piece, answer.duals[: len(piece.flux_rows)])
-    gain = network.enzyme_load(fluxes) * prices[network.enzyme]
-    sensitivity = gain / rate if rate > 0 else np.zeros(len(gain))
-    return Growth(rate, search.amounts(answer), fluxes, sensitivity, float(answer.residuals.max()))
-
-
-def capacity_prices(piece: Slice, duals: Floats) -> Floats:
-    """Sum the duals of a slice's capacity rows by state."""
-    rows = piece.flux_rows
-    capacity = rows.family == "capacity"
-    return np.bincount(rows.subject[capacity], duals[capacity], piece.point_size - 1).astype(float)
-
-
-class _Search:
-    """The LPs of balanced growth at different rates, solved warm."""
-
-    def __init__(
-        self, network: Network, biomass: float, solver: Solver, deadline: Deadline
-    ) -> None:
-        self.piece = build_slice(network, columns_of([network]))
-        self._biomass, self._solver, self._deadline = biomass, solver, deadline
-        self._nothing = np.zeros(len(network.weight))
-        self._size_for(typical_rate(network))
-
-    def solve(self, rate: float, direction: Floats | None = None, *, quick: bool = False) -> Answer:
-        """Return the Newton step from a rate or, with no direction, any growth at that rate."""
-        if rate > 1000 * self.unit:
-            self._size_for(rate)
-        towards = self._nothing if direction is None else direction
-        program = balanced_growth(self.piece, self._sizes, self._biomass, rate, towards, self.unit)
-        if direction is None:
-            program = program.with_fixed(np.array([-1]), 0.0)
-        answer = self._answer(program, quick)
-        if answer.status == status.UNBOUNDED:
-            raise self.error(answer.status)
-        return answer
-
-    def any_growth(self) -> tuple[float, Answer]:
-        """Return a feasible rate, which is 0 only if no other is."""
-        rates = [share * self.unit for share in _TRIAL_RATES]
-        for rate in rates:
-            if (answer := self.solve(rate, quick=rate == rates[0])).optimal:
-                return rate, answer
-        # Forced fluxes can rule out slow growth, so failed trials prove nothing.
-        rate, answer = self.growth_above(rates[-1])
-        if answer.status == status.INFEASIBLE:
-            rate, answer = 0.0, self.solve(0.0)
-        if answer.status == status.INFEASIBLE:
-            rate, answer = self.growth_above(0.0)
-        if not answer.optimal:
-            raise self.error(answer.status)
-        return rate, answer
-
-    def rules_out(self, rate: float, direction: Floats) -> bool:
-        """Return whether one warm LP shows that nothing grows at a rate or above."""
-        program = growth_at_least(
-            self.piece, self._sizes, self._biomass, rate, direction, self.unit
-        )
-        answer = self._answer(program, quick=True)
-        return answer.optimal and answer.objective < -_PRECISION * rate
-
-    def growth_above(self, least: float, *, quick: bool = False) -> tuple[float, Answer]:
-        """Return a feasible rate from ``least`` up, or prove by branch and bound that none is."""
-        spans = [(least, math.inf)]
-        for _ in range(_MOST_STEPS):
-            low, high = spans.pop()
-            relaxed = growth_between(self.piece, self._sizes, self._biomass, low, high, self.unit)
-            bound = self._answer(relaxed, quick)
-            if bound.optimal or bound.status == status.UNBOUNDED:
-                top = max(bound.objective, low) if bound.optimal else math.inf
-                middle = (low + top) / 2 if bound.optimal else 10 * (low or self.unit)
-                for rate in (top, middle)[not bound.optimal :]:
-                    if (answer := self.solve(rate, quick=True)).optimal:
-                        return rate, answer
-                if top - low > _PRECISION * low:
-                    spans += [(low, middle), (middle, top)]
-            elif bound.status != status.INFEASIBLE:
-                return low, bound
-            if not spans:
-                return least, Answer(status.INFEASIBLE)
-        return least, Answer(status.NUMERIC)
-
-    def climb(self, rate: float, answer: Answer) -> tuple[float, Answer]:
-        """From a feasible rate, reach one that cannot rise; bisect where Newton overshoots."""
-        low, high = rate, math.inf
-        direction = self.amounts(answer)
-        for _ in range(_MOST_STEPS):
-            answer = self.solve(rate, direction)
-            if not answer.optimal and answer.status != status.INFEASIBLE:
-                raise self.error(answer.status)
-            change = answer.objective if answer.optimal else -math.inf
-            if abs(change) <= _PRECISION * rate:
-                return rate, answer
-            low, high = (rate, high) if change > 0 else (low, rate)
-            if high - low <= 10 * _PRECISION * low:
-                exact = self.solve(low)
-                if not exact.optimal:
-                    raise self.error(status.NUMERIC)
-                return low, replace(exact, duals=answer.duals) if answer.optimal else exact
-            if answer.optimal:
-                direction = self.amounts(answer)
-            rate = rate + change if low < rate + change < high else (low + high) / 2
-        raise self.error(status.UNBOUNDED if high == math.inf else status.NUMERIC)
-
-    def amounts(self, answer: Answer) -> Floats:
-        """Return the composition in an answer."""
-        return answer.values[len(self.piece.columns) : -2]
-
-    def error(self, word: str) -> Exception:
-        """Return the error for a status."""
-        network = self.piece.network
-        return error_for(Failure(word, network), f"Balanced growth of {network.labels.model_id!r}")
-
-    def _answer(self, program: LinearProgram, quick: bool) -> Answer:
-        answer = self._solver.solve(program, self._deadline, retry=not quick)
-        if answer.status == status.TIME_LIMIT:
-            raise self.error(answer.status)
-        return answer
-
-    def _size_for(self, rate: float) -> None:
-        self.unit = rate
-        self._sizes = expected_sizes(self.piece, self._nothing, self._biomass, 1 / rate)

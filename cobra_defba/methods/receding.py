@@ -11,15 +11,16 @@ from optlang import interface as status
 from .. import _checks
 from ..errors import InputError, RunInterrupted, SolveError
 from ..formulation.events import Event
-from ..formulation.network import Network, check_model, freeze
+from ..formulation.network import Network, check_model
 from ..formulation.objectives import Product
 from ..model import DefbaModel
 from ..solution import Solution
 from ..solution.solution import METHOD_NAMES
-from .controller import Controller, Ranges
+from .controller import Ranges
+from .planning.options import Options, checked_options
 from .planning.readback import KeptStep, assemble
 from .progress import progress_bar
-from .setup import even_times, plain_data, time_setting
+from .sliding_window import SlidingWindow
 
 
 def sdefba(
@@ -64,23 +65,7 @@ def sdefba(
     InfeasibleError, UnboundedError, TimeLimitError, NumericalError, RunInterrupted
         With the steps so far, if there are any, as ``partial``.
     """
-    return _recede(
-        "sdefba",
-        model,
-        end_time,
-        progress,
-        {},
-        step=step,
-        horizon=horizon,
-        scheme=scheme,
-        events=events,
-        objective=objective,
-        discount=discount,
-        parsimonious=parsimonious,
-        solver=solver,
-        fast_paths=fast_paths,
-        time_limit=time_limit,
-    )
+    return _recede("sdefba", checked_options(locals()), progress)
 
 
 def rdefba(
@@ -142,59 +127,34 @@ def rdefba(
     InfeasibleError, UnboundedError, TimeLimitError, NumericalError, RunInterrupted
         With the steps so far, if there are any, as ``partial``.
     """
-    for name in options.keys() - (sdefba.__kwdefaults__ or {}).keys():
+    arguments, defaults = dict(locals()), sdefba.__kwdefaults__ or {}
+    for name in options.keys() - defaults.keys():
         raise TypeError(f"rdefba() got an unexpected keyword argument {name!r}")
+    arguments = defaults | options | arguments
     if uncertainty is None and scenarios is None:
         check_model(model)
-        uncertainty = dict(model.uncertainty)
-        if not uncertainty:
+        arguments["uncertainty"] = dict(model.uncertainty)
+        if not arguments["uncertainty"]:
             raise InputError(
                 f"{model.id!r} states no uncertainty. Give ranges of factors, such as "
                 "uncertainty={'all': (0.5, 2)}, or use sdefba."
             )
-    robust = {
-        "uncertainty": uncertainty,
-        "scenarios": scenarios,
-        "weights": weights,
-        "max_scenarios": max_scenarios,
-        "seed": seed,
-        "robust_horizon": robust_horizon,
-        "worst_case": worst_case,
-        "plant": plant,
-    }
-    progress = options.pop("progress", True)
-    return _recede(
-        "rdefba", model, end_time, progress, robust, step=step, horizon=horizon, **options
-    )
+    return _recede("rdefba", checked_options(arguments), arguments["progress"])
 
 
-def _recede(
-    method: str,
-    model: DefbaModel,
-    end_time: float | None,
-    progress: bool,
-    robust: dict[str, Any],
-    **options: Any,
-) -> Solution:
-    network = freeze(model)
-    end_time = time_setting(network, "end_time", end_time)
-    step = time_setting(network, "step", options["step"])
-    times = even_times(end_time, step)
-    controller = Controller(model, **robust, **options)
-    setup = controller._setup
-    settings = {"end_time": end_time, "step": step, "horizon": controller.horizon}
-    settings |= {name: plain_data(value) for name, value in robust.items() if value is not None}
-    kept: list[KeptStep] = []
+def _recede(method: str, options: Options, progress: bool) -> Solution:
+    window, kept = SlidingWindow(options), list[KeptStep]()
 
     def so_far(word: str) -> Solution:
-        robustness = controller._robustness() if robust else None
-        return assemble(setup, kept, method, settings, status=word, robustness=robustness)
+        robustness = window.robustness() if method == "rdefba" else None
+        return assemble(
+            options, kept, method, status=word, horizon=window.horizon, robustness=robustness
+        )
 
     try:
-        with progress_bar(METHOD_NAMES[method], len(setup.grid(times)) - 1, progress) as advance:
-            while controller.time < end_time - setup.environment.tolerance:
-                state, time = controller._amounts, controller.time
-                kept.append(controller._advance(state, time, setup.deadline))
+        with progress_bar(METHOD_NAMES[method], len(options.times) - 1, progress) as advance:
+            while window.time < options.times[-1] - options.environment.tolerance:
+                kept.append(window.advance(window.amounts, window.time, options.deadline))
                 advance()
     except SolveError as error:
         error.partial = so_far(error.status) if kept else None
@@ -204,8 +164,8 @@ def _recede(
         stop.partial = so_far(status.ABORTED) if kept else None
         raise stop from None
     solution = so_far(status.OPTIMAL)
-    if isinstance(setup.objective, Product):
-        solution.notes.extend(_postponed(setup.objective.species, network, kept))
+    if isinstance(options.objective, Product):
+        solution.notes.extend(_postponed(options.objective.species, options.network, kept))
     return solution
 
 

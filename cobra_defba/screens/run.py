@@ -18,9 +18,9 @@ from ..analysis.variables import Variables, starting_medium, variables_named
 from ..errors import DefbaWarning, InputError, RunInterrupted, SolveError
 from ..formulation.environment import Environment
 from ..formulation.network import Network, freeze
+from ..methods.planning.options import plain_data
+from ..methods.planning.start import starting_amounts
 from ..methods.progress import progress_bar
-from ..methods.setup import plain_data
-from ..methods.start import starting_amounts
 from ..model import DefbaModel
 from ..solvers.verified import interface_named
 from .checkpoint import Checkpoint, digest

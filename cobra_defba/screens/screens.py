@@ -17,7 +17,7 @@ from .._files import PathLike
 from ..errors import InputError, LimitError
 from ..formulation.network import freeze
 from ..formulation.uncertainty import factors_of, ranges_of
-from ..methods.setup import plain_data
+from ..methods.planning.options import plain_data
 from ..model import DefbaModel
 from .checkpoint import digest
 from .edits import apply_edits, factor_edits, knockout_edits, value_edit

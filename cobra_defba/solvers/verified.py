@@ -11,7 +11,6 @@ import numpy as np
 from cobra.exceptions import SolverNotFound
 from cobra.util.solver import check_solver, interface_to_str, solvers
 from optlang import interface as status
-from scipy import sparse
 
 from ..errors import InputError
 from ..formulation.program import LinearProgram, power_of_two
@@ -172,10 +171,9 @@ class Solver:
 
 def _shortfall(program: LinearProgram, deadline: Deadline) -> float:
     """Return the least sum of the rows' violations, or NaN. That LP is always feasible."""
-    rows = sparse.eye_array(len(program.row_lower))
-    ones = np.ones(2 * len(program.row_lower))
-    elastic = replace(program, cost=0 * program.cost, origin=None)
-    elastic = elastic.with_columns(sparse.hstack([rows, -rows]), -ones, ones)
+    count = len(program.row_lower)
+    rows, signs = np.tile(np.arange(count), 2), np.repeat([1.0, -1.0], count)
+    elastic = program.least_violation(rows, signs, np.ones(2 * count))
     answer = Highs("ipm").solve(elastic, deadline)
     return -answer.objective / max(np.abs(answer.values).max(initial=0.0) / 1e3, 1.0)
 

@@ -8,6 +8,7 @@ import pytest
 
 import cobra_defba as cd
 from cobra_defba.cli import run
+from cobra_defba.methods.sliding_window import SlidingWindow
 
 # With k_E = 0.5/h the cell of the first example only makes storage, and calculus gives this.
 LINEAR_OBJECTIVE = 930 / 7
@@ -71,14 +72,14 @@ def test_a_failed_receding_run_writes_its_steps(cli, no_pictures):
 
 
 def test_ctrl_c_writes_the_steps_so_far(cli, no_pictures, monkeypatch):
-    advance = cd.Controller._advance
+    advance = SlidingWindow.advance
 
     def until_interrupted(self, *arguments):
         if self.time > 0.25:
             raise KeyboardInterrupt
         return advance(self, *arguments)
 
-    monkeypatch.setattr(cd.Controller, "_advance", until_interrupted)
+    monkeypatch.setattr(SlidingWindow, "advance", until_interrupted)
     cli("run enzymatic_growth --horizon 0.5 -o out", code=130)
     assert (saved("out").status, len(saved("out").fluxes)) == ("aborted", 3)
 

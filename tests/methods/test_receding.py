@@ -14,7 +14,7 @@ from small_models import midpoint_factor, producer, self_maker
 import cobra_defba as cd
 from cobra_defba.formulation.network import freeze
 from cobra_defba.formulation.tree import Tree
-from cobra_defba.methods import controller as controller_module
+from cobra_defba.methods import sliding_window
 from cobra_defba.methods.planning.readback import _on_their_quotas
 from cobra_defba.solvers.optlang_route import Optlang
 
@@ -128,14 +128,14 @@ class TestEndingEarly:
 
     @pytest.mark.parametrize("done", [0, 3])
     def test_ctrl_c_keeps_the_steps_so_far(self, monkeypatch, tmp_path, done):
-        read_step, calls = controller_module.read_step, itertools.count()
+        read_step, calls = sliding_window.read_step, itertools.count()
 
         def interrupted(*arguments):
             if next(calls) == done:
                 signal.default_int_handler(signal.SIGINT, None)
             return read_step(*arguments)
 
-        monkeypatch.setattr(controller_module, "read_step", interrupted)
+        monkeypatch.setattr(sliding_window, "read_step", interrupted)
         with pytest.raises(KeyboardInterrupt, match=f"after {done} steps") as caught:
             cd.rdefba(self_maker(), end_time=5, step=0.5, uncertainty={"grow": (1, 2)})
         assert (caught.value.partial is None) == (done == 0)

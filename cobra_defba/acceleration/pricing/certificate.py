@@ -10,8 +10,8 @@ from ...formulation.program import Floats, LinearProgram, Mask
 from ...formulation.slice import Slice
 from ...solvers.base import Answer, Deadline
 from .layout import Layout
-from .market import Market
 from .rents import Rents
+from .subproblem import PricingProblem
 from .working_set import WorkingSet
 
 # The largest scaled reduced cost in a proven optimum: HiGHS's own default.
@@ -19,9 +19,9 @@ _DUAL_TOLERANCE = 1e-7
 _ROUNDING = 1e-11
 # No price exceeds that of the dearest state in use by more than this factor.
 _DEAREST = 100
-# Limits on the other fluxes in a market, in expected sizes. A profit lands on the tightest of them.
+# Limits on the other fluxes in a pricing problem, in expected sizes. Profit lands on the tightest.
 _OUTSIDE, _ABSENT_ENZYME, _TRACE = 30.0, 1.0, 1e-4
-# Rents leave a margin, so that rounding in the market cannot push them over the limit.
+# Rents leave a margin, so that rounding in a pricing problem cannot push them over the limit.
 _SHARE_ASKED = 0.999
 _SWEEPS = 4
 
@@ -36,10 +36,10 @@ class Verdict:
 
 
 class Certifier:
-    """Prices what lies outside a working set, and keeps the markets warm."""
+    """Prices what lies outside a working set, and keeps the pricing problems warm."""
 
     def __init__(self) -> None:
-        self._markets: dict[tuple[int, int], Market] = {}
+        self._problems: dict[tuple[int, int], PricingProblem] = {}
 
     def judge(
         self,
@@ -50,8 +50,8 @@ class Certifier:
         deadline: Deadline,
     ) -> Verdict:
         """Return the verdict on a restricted optimum."""
-        markets = [self._market(layout, node.piece) for node in layout.window.nodes]
-        search = _Search(layout, working, program, answer, markets, deadline)
+        problems = [self._problem(layout, node.piece) for node in layout.window.nodes]
+        search = _Search(layout, working, program, answer, problems, deadline)
         for _ in range(_SWEEPS):
             duals, profitable = search.sweep()
             if not profitable.any():
@@ -61,11 +61,11 @@ class Certifier:
                 break
         return Verdict(duals, profitable, search.promising(profitable))
 
-    def _market(self, layout: Layout, piece: Slice) -> Market:
+    def _problem(self, layout: Layout, piece: Slice) -> PricingProblem:
         key = id(piece.network.balance), id(piece.network.change)
-        if key not in self._markets:
-            self._markets[key] = Market(piece, layout.window.sizes, layout.steps.max())
-        return self._markets[key]
+        if key not in self._problems:
+            self._problems[key] = PricingProblem(piece, layout.window.sizes, layout.steps.max())
+        return self._problems[key]
 
 
 class _Search:
@@ -77,11 +77,11 @@ class _Search:
         working: WorkingSet,
         program: LinearProgram,
         answer: Answer,
-        markets: list[Market],
+        problems: list[PricingProblem],
         deadline: Deadline,
     ) -> None:
         self._layout, self._working, self._program = layout, working, program
-        self._duals, self._markets, self._deadline = answer.duals, markets, deadline
+        self._duals, self._problems, self._deadline = answer.duals, problems, deadline
         external, fluxes = layout.network.is_external, layout.fluxes
         gains, tolerance = _reduced_costs(program, answer.duals)
         self._rents = Rents(layout, ~working.states & ~external, gains[layout.amounts])
@@ -99,25 +99,25 @@ class _Search:
         self._worth, self._dearest = worth.sum(axis=1), _DEAREST * (worth.max() or 1.0)
         self._absent, self._paid = ~working.states & external, _rent_paid(layout, answer)
         self._claimed = np.zeros(layout.amounts.shape)
-        self._offers: list[tuple[Market, LinearProgram, Floats]] = []
+        self._solved: list[tuple[PricingProblem, LinearProgram, Floats]] = []
 
     def sweep(self) -> tuple[Floats, Mask]:
         """Return duals for all rows, and the variables that they leave a profit on."""
         layout, rents, program = self._layout, self._rents, self._program
         duals, absent, fluxes = self._duals.copy(), self._absent, layout.fluxes
         among_externals = absent[layout.network.is_external]
-        asked = _SHARE_ASKED * rents.highest(self._profits, self._paid, self._claimed)
-        profits, self._offers = rents.charged(self._profits, asked), []
-        for node, market in enumerate(self._markets):
+        asked = _SHARE_ASKED * rents.largest(self._profits, self._paid, self._claimed)
+        profits, self._solved = rents.charged(self._profits, asked), []
+        for node, problem in enumerate(self._problems):
             step, charge = layout.steps[node], self._charge[node]
-            imports = absent * step * self._ceilings(duals, node)
+            imports = absent * step * self._highest_duals(duals, node)
             limits = np.where(self._open[node], self._limits, 0)
-            offer = market.offer(profits[node], limits, imports, self._dearest)
-            metabolites, externals, left = market.prices(offer, charge, self._deadline)
+            priced = problem.program(profits[node], limits, imports, self._dearest)
+            metabolites, externals, left = problem.duals(priced, charge, self._deadline)
             duals[layout.steady_states[node]] += metabolites
             duals[layout.dynamics[node, absent]] = externals[among_externals] / step
             excess = np.where((left > charge) & (limits > _TRACE), left, 0.0)
-            self._offers.append((market, offer.with_fixed(rents.building, 0.0), excess))
+            self._solved.append((problem, priced.with_fixed(rents.building, 0.0), excess))
         gains, tolerance = _reduced_costs(program, duals)
         profits = np.where(self._open, gains[fluxes] - 0.5 * tolerance[fluxes], -np.inf)
         needed = rents.needed(profits)
@@ -139,30 +139,30 @@ class _Search:
         nothing = np.zeros(external.sum(), dtype=bool)
         overdrawn = layout.changes @ (profitable[layout.fluxes].any(axis=0) & layout.builds) > 0
         guilty = found | np.append(overdrawn, False)[layout.enzyme]
-        for market, offer, excess in reversed(self._offers):
+        for problem, priced, excess in reversed(self._solved):
             if excess[guilty].any():
                 # Enzymes that can afford the rent which they need are charged it.
-                cost = offer.cost.copy()
+                cost = priced.cost.copy()
                 cost[: len(excess)] -= excess * ~guilty
-                charged = replace(offer, cost=cost)
-                found |= market.best_fluxes(charged, known | found, nothing, deadline)
+                charged = replace(priced, cost=cost)
+                found |= problem.best_fluxes(charged, known | found, nothing, deadline)
         # An external with no source in the set would get an absurd price in the next round.
         wanted = (self._absent & (layout.changes @ found > 0))[external]
         if wanted.any():
-            market, offer, _ = self._offers[0]
-            found |= market.best_fluxes(offer, known | found, wanted, deadline)
+            problem, priced, _ = self._solved[0]
+            found |= problem.best_fluxes(priced, known | found, wanted, deadline)
         return found
 
-    def _ceilings(self, duals: Floats, node: int) -> Floats:
+    def _highest_duals(self, duals: Floats, node: int) -> Floats:
         """Return the prices above which it would pay to carry an absent state into a node."""
         layout, worth = self._layout, self._worth
-        ceilings, parent = self._dearest / layout.window.sizes.point[:-1], layout.parents[node]
+        highest, parent = self._dearest / layout.window.sizes.point[:-1], layout.parents[node]
         if parent < 0:
-            return ceilings
+            return highest
         old, new = layout.carry
         share = worth[node] / (worth[layout.parents == parent].sum() or 1.0)
         carried = share * duals[layout.dynamics[parent]] * new[parent] / np.maximum(old[node], 1e-9)
-        return np.clip(carried, 0, ceilings)
+        return np.clip(carried, 0, highest)
 
 
 def proven_bound(program: LinearProgram, duals: Floats) -> float:

@@ -16,7 +16,7 @@ from ...solvers.highs import Highs
 from ...solvers.scaled import RESIDUAL_LIMIT, Scaler
 from ...solvers.verified import Solver
 from .certificate import Certifier, Verdict, proven_bound
-from .elastic import least_shortfall
+from .demands import least_shortfall
 from .layout import Layout
 from .reduction import Reduction
 from .working_set import WorkingSet

@@ -41,18 +41,18 @@ class Rents:
         pieces = (node.piece for node in layout.window.nodes)
         self._kcats = np.array([p.columns.pick(p.network.kcat)[self.catalysed] for p in pieces])
 
-    def highest(self, profits: Floats, profile: Floats, first: Floats) -> Floats:
+    def largest(self, profits: Floats, profile: Floats, first: Floats) -> Floats:
         """Return rents that are as high as they can be.
 
         They are ``first``, as far as that is possible, and the rest follows a profile over nodes.
         """
-        floor, ceiling = self._limits(profits)
-        nothing = np.zeros(floor.shape)
+        lowest, highest = self._limits(profits)
+        nothing = np.zeros(lowest.shape)
         times = np.array([node.start for node in self._layout.window.nodes])
 
         def most(rents: Floats, shape: Floats) -> Floats:
             rise = self._values(shape, nothing, nothing)
-            room = ceiling - self._values(rents, self._gains, floor)
+            room = highest - self._values(rents, self._gains, lowest)
             factors = np.divide(room, rise, out=np.full(rise.shape, np.inf), where=rise > 0)
             return factors.min(axis=0).clip(0, 1e100)
 
@@ -85,17 +85,17 @@ class Rents:
     def _limits(self, profits: Floats) -> tuple[Floats, Floats]:
         """Return the values below which breaking down pays, and above which making does."""
         even = -profits[:, self.building] / (self._layout.steps * self._yields)
-        floor, ceiling = np.full(self._gains.shape, -np.inf), np.full(self._gains.shape, np.inf)
+        lowest, highest = np.full(self._gains.shape, -np.inf), np.full(self._gains.shape, np.inf)
         makes = self._yields > 0
-        np.maximum.at(floor.T, self._states[~makes], even[:, ~makes].T)
-        np.minimum.at(ceiling.T, self._states[makes], even[:, makes].T)
-        return floor, ceiling
+        np.maximum.at(lowest.T, self._states[~makes], even[:, ~makes].T)
+        np.minimum.at(highest.T, self._states[makes], even[:, makes].T)
+        return lowest, highest
 
-    def _values(self, rents: Floats, gains: Floats, floor: Floats) -> Floats:
+    def _values(self, rents: Floats, gains: Floats, lowest: Floats) -> Floats:
         at_start, at_end = self._layout.window.scheme.stage_states[0]
         values, ahead = np.zeros(self._gains.shape), gains + at_end * rents
         for node, parent in reversed(list(enumerate(self._layout.parents))):
-            values[node] = np.maximum(ahead[node] / self._new[node], floor[node])
+            values[node] = np.maximum(ahead[node] / self._new[node], lowest[node])
             if parent >= 0:
                 ahead[parent] += self._old[node] * values[node] + at_start * rents[node]
         return values

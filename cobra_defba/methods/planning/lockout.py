@@ -13,19 +13,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from optlang import interface as status
-from scipy import sparse
 
 from ... import _checks
 from ..._pace import paced
 from ...errors import InfeasibleError, NumericalError, UnboundedError
 from ...formulation.network import Network
-from ...formulation.program import Floats, Ints, LinearProgram, Mask
+from ...formulation.program import Floats, Ints, Mask
 from ...formulation.slice import Slice
+from ...formulation.steady import steady_states
 from ...formulation.window import Window
 from ...solvers.base import Deadline
 from ...solvers.verified import Solver
-from ..failure import Failure, error_for
-from ..rba import fastest_growth
+from .failure import Failure, error_for
+from .growth import fastest_growth
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,21 +155,17 @@ def _can_be_made(
 ) -> Mask:
     """Return the states that these enzymes can make, at steady state, from the reached ones."""
     network, missing = piece.network, np.flatnonzero(~reached)
-    balance = network.balance @ piece.columns.net
-    gains = -sparse.eye_array(len(missing))
-    matrix = sparse.block_array([[balance, None], [piece.change[missing], gains]], format="csr")
     usable = (piece.upper > 0) & np.append(enzymes, True)[network.enzyme[piece.columns.reaction]]
     usable[piece.burning] = False
     # Fluxes have no limit, so whatever can be made at all reaches this rate.
     enough = window.sizes.point[missing] / window.nodes[0].step
-    program = LinearProgram(
-        matrix,
-        np.zeros(matrix.shape[0]),
-        np.append(np.zeros(balance.shape[0]), np.full(len(missing), np.inf)),
-        np.zeros(matrix.shape[1]),
-        np.append(np.where(usable, np.inf, 0.0), enough),
-        np.append(np.zeros(len(usable)), 1 / enough),
-        np.append(window.sizes.fluxes, enough),
+    program = steady_states(piece, missing, window.sizes.fluxes, enough)
+    sinks = np.arange(len(program.cost)) >= len(usable) + len(missing)
+    program = replace(
+        program,
+        row_upper=np.append(program.row_upper[: -len(missing)], np.full(len(missing), np.inf)),
+        upper=np.concatenate([np.where(usable, np.inf, 0.0), 0 * enough, enough]),
+        cost=sinks / program.scale,
     )
     answer = Solver(presolve=False).solve(program, deadline)
     if answer.status == status.TIME_LIMIT:
@@ -177,5 +173,5 @@ def _can_be_made(
     # If the LP fails, nothing is held back.
     made = np.ones(len(reached), dtype=bool)
     if answer.optimal:
-        made[missing] = answer.values[len(usable) :] > 1e-6 * enough
+        made[missing] = answer.values[sinks] > 1e-6 * enough
     return made

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import version
@@ -18,9 +19,9 @@ from ...formulation.objectives import Product
 from ...formulation.program import Floats, Ints
 from ...solution import Solution
 from ...solvers.scaled import RESIDUAL_LIMIT
-from ..rba import capacity_prices
-from ..setup import Setup
+from .growth import capacity_prices
 from .lockout import lack_of
+from .options import Options
 from .planner import Plan
 
 # Beyond a growth rate times step of 1, the midpoint scheme overstates growth by over 10% a step.
@@ -50,9 +51,9 @@ class KeptStep:
     lacking: Ints
 
 
-def read_step(setup: Setup, plan: Plan, index: int, time: float, end_time: float) -> KeptStep:
+def read_step(options: Options, plan: Plan, index: int, time: float, end_time: float) -> KeptStep:
     """Read one node of a plan. Its ``end`` is the state after any jump at the end time."""
-    window, answer, nominal = plan.window, plan.answer, setup.network
+    window, answer, nominal = plan.window, plan.answer, options.network
     node, scheme = window.nodes[index], window.scheme
     piece, network = node.piece, node.piece.network
     points = answer.values[window.point_columns(index)][:, :-1]
@@ -64,7 +65,8 @@ def read_step(setup: Setup, plan: Plan, index: int, time: float, end_time: float
     load = (scheme.b @ nominal.enzyme_load(by_stage))[catalysed]
     busy = np.bincount(nominal.enzyme[catalysed], load, len(nominal.weight))
     present = scheme.b @ scheme.stage_states @ points
-    weights = scheme.quadrature * np.exp(-setup.discount * (time + node.step * scheme.point_times))
+    times = time + node.step * scheme.point_times
+    weights = scheme.quadrature * np.exp(-options.discount * times)
     # One more unit is there in every scenario, so its worth is the sum over their nodes.
     peers, duals = window.peers(index), answer.duals
     rents = (
@@ -75,7 +77,7 @@ def read_step(setup: Setup, plan: Plan, index: int, time: float, end_time: float
         time=time,
         end_time=end_time,
         start=points[0],
-        end=setup.environment.after_jump(points[-1], end_time),
+        end=options.environment.after_jump(points[-1], end_time),
         fluxes=fluxes,
         exchange=np.append(
             (network.change @ fluxes)[network.is_external], network.unlimited_change @ fluxes
@@ -122,27 +124,31 @@ def _on_their_quotas(network: Network, amounts: Floats) -> Floats:
 
 
 def assemble(
-    setup: Setup,
+    options: Options,
     steps: Sequence[KeptStep],
     method: str,
-    settings: dict[str, Any],
     *,
     status: str = "optimal",
+    horizon: float | None = None,
     robustness: dict[str, Any] | None = None,
 ) -> Solution:
     """Join steps into a solution."""
-    network, labels = setup.network, setup.network.labels
+    network, labels = options.network, options.network.labels
     times = pd.Index([steps[0].time, *(step.end_time for step in steps)], name="time", dtype=float)
     species, reactions = _species_table(network), _reaction_table(network)
     externals = [*species.index[network.is_external], *labels.unlimited]
     enzymes = species.index[network.catalysts].rename("enzyme")
     amounts = np.array([*(step.start for step in steps), steps[-1].end])
+    settings = deepcopy(options.settings)
+    if horizon is not None:
+        grid = {name: settings[name] for name in ("end_time", "step")}
+        settings = grid | {"horizon": horizon} | settings
 
-    notes = setup.start[1] + _step_warnings(amounts @ network.weight, times)
-    notes += _discount_warnings(setup.discount, times)
+    notes = options.start[1] + _step_warnings(amounts @ network.weight, times)
+    notes += _discount_warnings(options.discount, times)
     notes += _seeds(network, steps) + _stops(network, steps)
     if status == "optimal":
-        notes += _late_events(setup, times[-1])
+        notes += _late_events(options, times[-1])
 
     def by_step(field: str, columns: pd.Index, pick: Any = slice(None)) -> pd.DataFrame:
         # Adding zero turns -0.0 into 0.0.
@@ -153,7 +159,7 @@ def assemble(
         method=method,
         model_id=labels.model_id,
         status=status,
-        objective_value=_objective_value(setup, steps),
+        objective_value=_objective_value(options, steps),
         residual=float(max(step.residual for step in steps)),
         amounts=pd.DataFrame(amounts, times, species.index),
         fluxes=by_step("fluxes", reactions.index),
@@ -167,7 +173,7 @@ def assemble(
         species=species,
         reactions=reactions,
         groups={name: list(members) for name, members in labels.groups.items()},
-        settings=settings | setup.settings,
+        settings=settings,
         robustness=robustness or {},
         units=labels.units,
         notes=notes,
@@ -175,11 +181,11 @@ def assemble(
     )
 
 
-def _objective_value(setup: Setup, steps: Sequence[KeptStep]) -> float:
-    if isinstance(setup.objective, Product):
-        return float(steps[-1].end[setup.network.labels.find_state(setup.objective.species)])
-    if setup.objective == "final_biomass":
-        return float(setup.network.weight @ steps[-1].end)
+def _objective_value(options: Options, steps: Sequence[KeptStep]) -> float:
+    if isinstance(options.objective, Product):
+        return float(steps[-1].end[options.network.labels.find_state(options.objective.species)])
+    if options.objective == "final_biomass":
+        return float(options.network.weight @ steps[-1].end)
     return float(sum(step.integral for step in steps))
 
 
@@ -229,10 +235,10 @@ def _stops(network: Network, steps: Sequence[KeptStep]) -> list[str]:
     return []
 
 
-def _late_events(setup: Setup, end_time: float) -> list[str]:
+def _late_events(options: Options, end_time: float) -> list[str]:
     """Warn if no event falls in the run, as when their times are in another unit."""
-    changes = setup.environment.change_times()
-    if not len(changes) or changes[0] <= end_time + setup.environment.tolerance:
+    changes = options.environment.change_times()
+    if not len(changes) or changes[0] <= end_time + options.environment.tolerance:
         return []
     note = f"The run ends at time {end_time:g}, before the first event at {changes[0]:g}."
     _checks.warn(note)

@@ -15,6 +15,7 @@ ahead, would make it give up speed for yield. So the fed periods are made the be
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -26,7 +27,7 @@ from ..._pace import tick
 from ...formulation.program import Floats, Ints, LinearProgram, Mask, diagonal
 from ...formulation.slice import Slice
 from ...formulation.window import Window
-from ...solvers.base import Deadline, Route
+from ...solvers.base import Answer, Deadline
 from .appetite import Appetite
 
 FED, ADAPTING, STARVED = range(3)
@@ -127,7 +128,7 @@ class Starvation:
         self._checked = 0
         return False
 
-    def ease(self, program: LinearProgram, solver: Route, deadline: Deadline) -> bool:
+    def ease(self, program: LinearProgram, solve: Callable[[LinearProgram], Answer]) -> bool:
         """Ask no more of each node than a program allows; return whether that is any less."""
         fed, atp_yield = self.kinds == FED, self._appetite(0).atp_yield
         starved, burning = self.kinds == STARVED, self._burning[self.kinds != STARVED].ravel()
@@ -136,7 +137,7 @@ class Starvation:
         cost = program.matrix[self._from_food[starved].ravel()].sum(axis=0)
         cost[burning] = -(atp_yield or 1.0)
         program = replace(program, upper=upper, row_lower=row_lower, cost=cost)
-        if not (answer := solver.solve(program, deadline)).optimal:
+        if not (answer := solve(program)).optimal:
             return False
         paid = (program.matrix @ answer.values)[self._from_food].min(axis=1).clip(0)
         burnt = answer.values[self._burning].max(axis=(1, 2), initial=0.0)

@@ -7,12 +7,12 @@ from types import ModuleType
 
 import numpy as np
 
-from .. import _checks
-from ..errors import InputError
-from ..formulation.network import Network
-from ..formulation.program import Floats
-from ..solvers.base import Deadline
-from .rba import default_biomass, fastest_growth
+from ... import _checks
+from ...errors import InputError
+from ...formulation.network import Network
+from ...formulation.program import Floats
+from ...solvers.base import Deadline
+from .growth import default_biomass, fastest_growth
 
 
 def starting_amounts(

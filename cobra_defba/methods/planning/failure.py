@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 from optlang import interface as status
 
-from ..errors import InfeasibleError, NumericalError, SolveError, TimeLimitError, UnboundedError
-from ..formulation.network import Network
-from ..formulation.program import Floats, Ints
-from ..formulation.schemes import Scheme
-from ..formulation.window import Window
+from ...errors import InfeasibleError, NumericalError, SolveError, TimeLimitError, UnboundedError
+from ...formulation.network import Network
+from ...formulation.program import Floats, Ints
+from ...formulation.schemes import Scheme
+from ...formulation.window import Window
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,17 +33,6 @@ class Failure:
     lacking: Ints | None = None
 
 
-_examiners: list[Callable[[Failure], Any]] = []
-
-
-def set_examiner(examine: Callable[[Failure], Any]) -> None:
-    """Name the function that gives errors their ``findings``.
-
-    The diagnosis uses the methods, so it registers itself here instead of being imported.
-    """
-    _examiners[:] = [examine]
-
-
 def error_for(failure: Failure, subject: str) -> SolveError:
     """Return the error for a failed solve of ``subject``, such as "The window at time 3"."""
     error: SolveError
@@ -67,6 +53,5 @@ def error_for(failure: Failure, subject: str) -> SolveError:
             f"{subject} could not be solved accurately by any route. Try a shorter step or "
             "end time, and look for extreme kcats or coefficients."
         )
-    if _examiners:
-        error._examine = partial(_examiners[0], failure)
+    error._failure = failure
     return error

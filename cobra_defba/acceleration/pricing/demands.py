@@ -1,11 +1,8 @@
-"""The LP that tells whether a window is infeasible, or only its working set too small."""
+"""The rows that an idle cell misses. They tell an infeasible window from too small a set."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
-from scipy import sparse
 
 from ...formulation.program import LinearProgram
 from ...formulation.window import Window
@@ -34,6 +31,4 @@ def least_shortfall(window: Window, program: LinearProgram) -> LinearProgram:
     against = program.matrix[rows].multiply(signs[:, np.newaxis]) < 0
     needed = (signs * bounds > 0) | (against @ points.astype(float) > 0)
     rows, signs = rows[needed], signs[needed]
-    slack = sparse.csr_array((signs, (rows, np.arange(len(rows)))), shape=(len(demand), len(rows)))
-    sizes = Scaler(program).row_sizes[rows]
-    return replace(program, cost=0 * program.cost).with_columns(slack, -1 / sizes, sizes)
+    return program.least_violation(rows, signs, Scaler(program).row_sizes[rows])
