@@ -32,7 +32,7 @@ PART_COLORS = _hex(
     "88ccee ddcc77 cc6677 332288 117733 aa4499 44aa99 882255 999933 "
     "ee8866 77aadd bbcc33 ffaabb 44bb99 eedd88 99ddff"
 )
-GROUP_COLORS = _hex("4e79a7 f28e2b 59a14f e15759 b07aa1 edc948 76b7b2 9c755f ff9da7")
+GROUP_COLORS = _hex("7570b3 e6ab02 1b9e77 e7298a a6761d 66a61e d95f02 1f4e79 fb9a99")
 _RUN_COLORS = _hex("222222 d81b60 00897b e6a100 5e35b1 42a5f5 7cb342 a1502a")
 OTHER_COLOR = "#c8c8c8"
 
