@@ -62,7 +62,7 @@ def figures(runs: Runs) -> list[Image]:
 
 
 def _has_subsystems(run: Solution) -> bool:
-    return bool(run.reactions["subsystem"][run.reactions["enzyme"] != ""].nunique() > 1)
+    return len(set(run.reactions["subsystem"][run.reactions["enzyme"] != ""]) - {""}) > 1
 
 
 def _svg(plot: Callable[..., Any], palette: Palette) -> str:

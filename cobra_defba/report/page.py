@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from importlib import resources
 from typing import Any
 
+from .._checks import listing
 from .._files import PathLike, atomic_path
 from .._version import __version__
+from ..plots.labels import macromolecule_labels
 from ..plots.runs import Runs, Solutions, labelled
 from .figures import figures
 from .tables import tables
@@ -35,7 +37,7 @@ def write_report(solutions: Solutions, path: PathLike, *, title: str | None = No
         title=title or _title(runs),
         labels=list(runs),
         unfinished={label: run for label, run in runs.items() if run.status != "optimal"},
-        summary=_side_by_side([run.summary() for run in runs.values()]),
+        summary=_side_by_side(_summaries(runs)),
         settings=_side_by_side([run.settings for run in runs.values()]),
         versions=_side_by_side([run.versions for run in runs.values()]),
         figures=figures(runs),
@@ -56,6 +58,17 @@ def _title(runs: Runs) -> str:
     models = {run.model_id for run in runs.values()}
     labels = ", ".join(runs) if len(runs) <= 4 else f"{len(runs)} runs"
     return f"{models.pop()}: {labels}" if len(models) == 1 else labels
+
+
+def _summaries(runs: Runs) -> list[Mapping[str, Any]]:
+    """Return each run's summary, with the macromolecules called as in the figures."""
+    labels = macromolecule_labels(runs)
+    summaries: list[Mapping[str, Any]] = []
+    for run in runs.values():
+        shares = run.mass_fractions.iloc[-1].sort_values(ascending=False)
+        parts = listing(f"{labels[key]} {share:.1%}" for key, share in shares[shares > 0].items())
+        summaries.append({**run.summary(), "final shares": parts})
+    return summaries
 
 
 def _side_by_side(facts: list[Mapping[str, Any]]) -> dict[str, list[str]]:

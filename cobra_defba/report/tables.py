@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 from ..analysis.medium import depletion_times, yields
 from ..analysis.phases import growth_phases
 from ..analysis.proteome import limiting_enzymes
+from ..plots.labels import gene_names, macromolecule_labels, reaction_labels
 from ..plots.runs import Runs, unit_of
 from ..plots.zigzag import averaged
 from ..solution import Solution
@@ -26,7 +28,7 @@ class Table(NamedTuple):
     title: str
     note: str
     headers: list[tuple[str, bool]]
-    rows: list[list[tuple[str, float | None]]]
+    rows: list[tuple[tuple[str, float | None], ...]]
 
 
 class _Layout(NamedTuple):
@@ -101,8 +103,8 @@ _LAYOUTS = [
         "gain if all enzymes were faster alike.",
         lambda run: limiting_enzymes(run, top=_LIMITING_ENZYMES),
         {
-            "enzyme": "Enzyme",
-            "name": "Name",
+            "name": "Enzyme",
+            "enzyme": "Id",
             "control": "Control|%",
             "saturation": "Saturation|%",
             "mass_fraction": "Share of biomass|%",
@@ -116,13 +118,14 @@ _LAYOUTS = [
         "Those that are present at some time, with their shares of the biomass.",
         _macromolecules,
         {
-            "species": "Macromolecule",
-            "name": "Name",
+            "name": "Macromolecule",
+            "species": "Id",
             "kind": "Kind",
             "first": "At the start|%",
             "last": "At the end|%",
             "most": "Largest|%",
             "amount": "Final amount|{amount}",
+            "genes": "Genes",
         },
     ),
     _Layout(
@@ -144,31 +147,50 @@ _LAYOUTS = [
 
 def tables(runs: Runs) -> list[Table]:
     """Return the tables; in a comparison each has a column that names the run."""
-    return [_table(layout, runs) for layout in _LAYOUTS]
+    named = _with_labels_as_names(runs)
+    return [_table(layout, named) for layout in _LAYOUTS]
+
+
+def _with_labels_as_names(runs: Runs) -> Runs:
+    """Return copies of the runs that call things as the figures do."""
+    species, reactions, genes = macromolecule_labels(runs), reaction_labels(runs), gene_names(runs)
+
+    def renamed(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+        return table.assign(name=[labels.get(key, name) for key, name in table["name"].items()])
+
+    return {
+        label: replace(
+            run,
+            species=renamed(run.species, species).assign(genes=run.species.index.map(genes)),
+            reactions=renamed(run.reactions, reactions),
+        )
+        for label, run in runs.items()
+    }
 
 
 def _table(layout: _Layout, runs: Runs) -> Table:
-    headers, scales = [("Run", False)] * (len(runs) > 1), []
-    for column in layout.columns.values():
+    frames = {label: layout.make(run).reset_index() for label, run in runs.items()}
+    note = layout.note
+    if any(len(frame) > _MOST_ROWS for frame in frames.values()):
+        note += f" Only the largest {_MOST_ROWS:,} of a run are listed."
+    frames = {label: frame.head(_MOST_ROWS).assign(run=label) for label, frame in frames.items()}
+    headers, columns = [], []
+    headings = {"run": "Run", **layout.columns} if len(runs) > 1 else layout.columns
+    for key, column in headings.items():
         heading, _, pattern = column.partition("|")
-        unit = unit_of(runs, pattern)
-        headers.append((f"{heading} ({unit})" if unit else heading, bool(pattern)))
-        scales.append(100 if pattern == "%" else 1 if pattern else None)
-    rows, note = [], layout.note
-    for label, run in runs.items():
-        frame = layout.make(run).reset_index()[list(layout.columns)]
-        if len(frame) > _MOST_ROWS:
-            note = f"{layout.note} Only the largest {_MOST_ROWS:,} of a run are listed."
-        for values in frame.head(_MOST_ROWS).itertuples(index=False):
-            cells = [_cell(value, scale) for value, scale in zip(values, scales, strict=True)]
-            rows.append([_cell(label, None)] * (len(runs) > 1) + cells)
-    return Table(layout.title, note, headers, rows)
+        cells = [_cell(value, pattern) for frame in frames.values() for value in frame[key]]
+        # Many models have no names, subsystems or genes.
+        if pattern or any(text for text, _ in cells):
+            unit = unit_of(runs, pattern)
+            headers.append((f"{heading} ({unit})" if unit else heading, bool(pattern)))
+            columns.append(cells)
+    return Table(layout.title, note, headers, list(zip(*columns, strict=True)))
 
 
-def _cell(value: Any, scale: int | None) -> tuple[str, float | None]:
+def _cell(value: Any, pattern: str) -> tuple[str, float | None]:
     if pd.isna(value):
         return "", None
-    if scale is None:
+    if not pattern:
         return str(value), None
-    number = float(value) * scale + 0.0
+    number = float(value) * (100 if pattern == "%" else 1) + 0.0  # adding 0 turns -0 into 0
     return f"{number:.4g}", number if math.isfinite(number) else None

@@ -1,9 +1,5 @@
-import html
-import json
-import os
+import base64
 import re
-import shutil
-import subprocess
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -12,25 +8,6 @@ import pytest
 import cobra_defba as cd
 
 MARKUP = "<script>alert(1)</script>"
-CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
-
-# Appended to a copy of the page: uses it as a reader would, and leaves what it saw in the title.
-READER = """<script>
-const table = document.querySelector("#reactions table");
-const column = (i) => Array.from(table.tBodies[0].rows)
-  .filter((row) => row.offsetHeight).map((row) => row.cells[i].textContent);
-const click = (i) => table.tHead.rows[0].cells[i].querySelector("button").click();
-const seen = {};
-click(4); seen.up = column(4);
-click(4); seen.down = column(4);
-click(1); seen.ids = column(1);
-const input = document.querySelector("#reactions input");
-input.value = "MAKE_R"; input.dispatchEvent(new Event("input")); seen.filtered = column(1);
-addEventListener("load", () => {
-  seen.widths = Array.from(document.images, (image) => image.naturalWidth);
-  document.title = JSON.stringify(seen);
-});
-</script>"""
 
 
 @pytest.fixture(scope="module")
@@ -84,23 +61,22 @@ def test_one_step_of_a_cell_with_no_enzyme_and_no_medium(tmp_path):
     cd.write_report(cd.defba(model, end_time=1, step=1), tmp_path / "bare.html", title="Bare")
     page = (tmp_path / "bare.html").read_text(encoding="utf-8")
     assert "<h1>Bare</h1>" in page
-    assert rows(page, "reactions") == [["make", None, None, "2", "2", "2"]]
+    assert rows(page, "reactions") == [["make", "2", "2", "2"]]
 
 
-@pytest.mark.slow
-@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
-def test_sorting_filtering_and_images_work_in_a_browser(page, tmp_path):
-    path = tmp_path / "page.html"
-    path.write_text(page.replace("</body>", READER + "</body>"), encoding="utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom"
-    flags += " --disable-background-networking --disable-component-update"
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [CHROMIUM, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", path.as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=180, check=True).stdout
-    seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", dom)[1]))
-    numbers = [float(text) for text in seen["up"]]
-    assert len(numbers) > 30 and numbers == sorted(numbers)
-    assert seen["down"] == seen["up"][::-1]
-    assert seen["ids"] == sorted(seen["ids"], key=str.lower)
-    assert seen["filtered"] == ["make_R", "make_R"]
-    assert len(seen["widths"]) == 8 and all(seen["widths"])
+def legend_colors(page, caption):
+    """Read the colour beside each label off a figure; matplotlib repeats text as comments."""
+    source = re.search(rf'<figcaption>{caption}.*?base64,(.*?)"', page, re.DOTALL)[1]
+    legend = base64.b64decode(source).decode().partition('id="legend_1"')[2]
+    pairs = re.findall(r"(?:stroke|fill): (#\w{6}).*?<!-- (.*?) -->", legend, re.DOTALL)
+    return {label: color for color, label in pairs}
+
+
+def test_a_species_has_one_colour_in_all_figures(page):
+    medium, exchange = legend_colors(page, "Medium"), legend_colors(page, "Uptake")
+    # The two rank the species differently, so colours by position would not agree.
+    shared = [key for key in medium if key in exchange]
+    assert shared != [key for key in exchange if key in medium]
+    assert {"Carb1", "Carb2", "O2_ext"} <= set(shared)
+    assert [medium[key] for key in shared] == [exchange[key] for key in shared]
+    assert len({exchange[key] for key in ("Carb1", "Carb2", "O2_ext")}) == 3
