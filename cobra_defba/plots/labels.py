@@ -116,11 +116,19 @@ def _with_genes(labels: Mapping[str, str], genes: Mapping[str, str]) -> dict[str
         alike[labels[key].removesuffix(" etc.").lower()].append(key)
     result = dict(labels)
     for isozymes in (keys for keys in alike.values() if len(keys) > 1):
-        shared = set.intersection(*(set(genes[key].split("-")) for key in isozymes))
         for key in isozymes:
-            mark = genes[key]
-            if len(mark) > _LONGEST_GENE_LIST and shared:
-                own = "-".join(gene for gene in mark.split("-") if gene not in shared)
-                mark = f"with {own}" if own else ""
-            result[key] += f" ({mark})" if mark else ""
+            if mark := _gene_mark(genes[key], [genes[other] for other in isozymes]):
+                result[key] += f" ({mark})"
     return result
+
+
+def _gene_mark(name: str, isozymes: list[str]) -> str:
+    """Return an enzyme's genes, or of a long list those that set it apart from its isozymes."""
+    if len(name) <= _LONGEST_GENE_LIST:
+        return name
+    counts = Counter(gene for other in isozymes for gene in set(other.split("-")))
+    own = [gene for gene in name.split("-") if counts[gene] < len(isozymes)]
+    mark = "-".join(own)
+    if len(own) > 1 and len(mark) > _LONGEST_GENE_LIST:
+        return f"{min(own, key=counts.__getitem__)}…"
+    return f"with {mark}" if mark not in ("", name) else mark

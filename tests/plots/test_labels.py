@@ -68,6 +68,12 @@ def test_an_enzyme_of_several_reactions_says_so(coli):
     assert shown in ("a etc.", "b etc.")
 
 
+def test_a_large_complex_beside_an_unrelated_isozyme_shows_one_gene(coli):
+    run = renamed(coli, "reactions", ENO="NADH dehydrogenase (menaquinone)")
+    expected = ["NADH dehydrogenase (nuoN…)", "NADH dehydrogenase (eno)"]
+    assert labels(run, "E_b2276_complex13", "E_b2779") == expected
+
+
 def test_long_names_are_cut_and_stay_apart(coli):
     start, end = "very " * 10, " long kinase"
     names = {"PFK_iso1": start + end, "PFK_iso2": start + end}
