@@ -8,7 +8,7 @@ import numbers
 import os
 import sys
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from types import FrameType
 from typing import Any
 
@@ -90,6 +90,17 @@ def choice(value: Any, options: Collection[str], what: str) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{what} must be one of {', '.join(map(repr, options))}, not {value!r}.")
     return value
+
+
+def instance_of(kind: type, described: str) -> Callable[[Any, str], Any]:
+    """Make the check that a value is of this type."""
+
+    def check(value: Any, what: str) -> Any:
+        if not isinstance(value, kind):
+            raise InputError(f"{what} must be {described}, not {value!r}.")
+        return value
+
+    return check
 
 
 def unknown_id(given: Any, known: Iterable[str], what: str) -> UnknownIdError:

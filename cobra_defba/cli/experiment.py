@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..formulation.events import Event
 from ..formulation.feeds import read_feeds
 from ..io import load_example, read_sbml_model
-from ..model import DefbaModel
+from ..model import DefbaModel, gene_named, reactions_named
 from ..solution import Solution
 
 _EVERY_METHOD = ("solver", "time_limit")
@@ -104,15 +104,13 @@ def _edit(model: DefbaModel, edits: dict[str, Any]) -> None:
     for key, coefficient in edits.get("maintenance", {}).items():
         model.set_maintenance(key, coefficient)
     for key, bounds in edits.get("bounds", {}).items():
-        for reaction in model._reactions_named(key):
+        for reaction in reactions_named(model, key):
             reaction.bounds = bounds
     for key, bounds in edits.get("proportional_bounds", {}).items():
-        for reaction in model._reactions_named(key):
+        for reaction in reactions_named(model, key):
             model.set_proportional_bounds(reaction, bounds)
     for key in edits.get("knock_out_genes", []):
-        if key not in model.genes:
-            raise _checks.unknown_id(key, model.genes.list_attr("id"), "gene")
-        model.genes.get_by_id(key).knock_out()
+        gene_named(model, key).knock_out()
     for key in edits.get("knock_out_reactions", []):
-        for reaction in model._reactions_named(key):
+        for reaction in reactions_named(model, key):
             reaction.knock_out()

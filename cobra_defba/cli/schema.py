@@ -26,19 +26,10 @@ EVENT_TYPES = {
 }
 
 
-def _typed(kind: type, described: str) -> Check:
-    def check(value: Any, where: str) -> Any:
-        if not isinstance(value, kind):
-            raise InputError(f"{where} must be {described}, not {value!r}.")
-        return value
-
-    return check
-
-
-_text = _typed(str, "text in quotes")
-_flag = _typed(bool, "true or false, without quotes")
-_any_table = _typed(dict, "a table, such as {name = 1}")
-_any_list = _typed(list, "a list in square brackets")
+_text = _checks.instance_of(str, "text in quotes")
+_flag = _checks.instance_of(bool, "true or false, without quotes")
+_any_table = _checks.instance_of(dict, "a table, such as {name = 1}")
+_any_list = _checks.instance_of(list, "a list in square brackets")
 
 
 def _word(options: Collection[str]) -> Check:

@@ -1,6 +1,7 @@
 """DefbaModel and its parts. This layer knows nothing of time or solvers."""
 
 from .additions import Additions, additions_of
+from .lookup import gene_named, reactions_named
 from .model import BASAL_SHARE, DefbaModel
 from .respiration import checked_decay, respiration_of, upkeep_yields
 from .settings import RunDefaults, Units
@@ -19,6 +20,8 @@ __all__ = [
     "Units",
     "additions_of",
     "checked_decay",
+    "gene_named",
+    "reactions_named",
     "respiration_of",
     "traits_of",
     "update_traits",

@@ -9,8 +9,8 @@ from typing import Any, Self
 import cobra
 from cobra.util.context import get_context
 
-from .. import _checks
 from .flux_lp import add_flux_variables, lift_zero_timeout, remember_added_terms
+from .lookup import reaction_named
 
 
 class CarefulModel(cobra.Model):
@@ -69,7 +69,7 @@ class CarefulModel(cobra.Model):
         """
         single = isinstance(reactions, str | cobra.Reaction)
         reactions = [reactions] if single else list(reactions)
-        present = [self._reaction(r) for r in reactions if r in self.reactions]
+        present = [reaction_named(self, r) for r in reactions if r in self.reactions]
         self._leave_groups(present)
         if context := get_context(self):
             context(remember_added_terms(self, present))
@@ -83,9 +83,3 @@ class CarefulModel(cobra.Model):
                 group.remove_members(leaving)
                 if context:
                     context(partial(group.add_members, leaving))
-
-    def _reaction(self, reaction: str | cobra.Reaction) -> cobra.Reaction:
-        key = getattr(reaction, "id", reaction)
-        if not isinstance(key, str) or key not in self.reactions:
-            raise _checks.unknown_id(key, self.reactions.list_attr("id"), "reaction")
-        return self.reactions.get_by_id(key)

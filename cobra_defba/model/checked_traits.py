@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cobra
 
@@ -11,12 +11,9 @@ from ..errors import InputError
 from .species import Macromolecule
 from .traits import traits_of, update_traits
 
-if TYPE_CHECKING:
-    from .model import DefbaModel
-
 
 def checked_catalysis(
-    model: DefbaModel,
+    model: cobra.Model,
     reaction: cobra.Reaction,
     forward: float | None,
     backward: float | None,
@@ -29,7 +26,8 @@ def checked_catalysis(
         raise InputError(f"{reaction.id!r} has no enzyme yet; name one with enzyme=.")
     known = catalyst in model.metabolites
     if not known or not isinstance(model.metabolites.get_by_id(catalyst), Macromolecule):
-        raise _checks.unknown_id(catalyst, model.macromolecules.list_attr("id"), "macromolecule")
+        ids = [m.id for m in model.metabolites if isinstance(m, Macromolecule)]
+        raise _checks.unknown_id(catalyst, ids, "macromolecule")
     if old.enzyme is None:
         if forward is None and backward is None:
             raise InputError(f"{reaction.id!r} has an enzyme, {catalyst!r}, but no kcat.")

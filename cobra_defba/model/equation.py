@@ -8,7 +8,6 @@ import warnings
 import cobra
 from cobra.core.gene import GPR
 
-from .. import _checks
 from ..errors import InputError
 
 
@@ -24,10 +23,7 @@ def parse_equation(equation: str, reaction_id: str) -> tuple[dict[str, float], t
             f"Cannot read the equation of {reaction_id!r}, {equation!r}: {error}. "
             "Write it like 'A + 2 B --> C' or 'A <=> B'."
         ) from None
-    coefficients = {
-        species.id: _checks.finite(value, f"The coefficient of {species.id!r} in {reaction_id!r}")
-        for species, value in scratch.metabolites.items()
-    }
+    coefficients = {species.id: value for species, value in scratch.metabolites.items()}
     lower = -math.inf if scratch.lower_bound < 0 else 0.0
     upper = math.inf if scratch.upper_bound > 0 else 0.0
     return coefficients, (lower, upper)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import cobra
 import pandas as pd
@@ -16,7 +17,8 @@ from .careful_model import CarefulModel
 from .checked_traits import apply_maintenance, apply_proportional_bounds, checked_catalysis
 from .equation import parse_equation, parse_gene_rule
 from .flux_lp import is_turned_round
-from .printing import html_table, model_facts
+from .lookup import reaction_named, reactions_named
+from .printing import html_table
 from .respiration import decay_rate, set_decay_rate
 from .settings import RunDefaults, Units
 from .slips import warn_of_joined_terms
@@ -30,16 +32,6 @@ BASAL_SHARE = 1e-6
 # A basal level is added on top of the biomass, so it must weigh next to nothing.
 _LARGEST_BASAL_SHARE = 1e-3
 _COMMERCIAL_SOLVERS = ("gurobi", "cplex")
-T = TypeVar("T")
-
-
-def _instance_of(kind: type[T]) -> Callable[[Any, str], T]:
-    def check(value: Any, what: str) -> T:
-        if not isinstance(value, kind):
-            raise InputError(f"{what} must be a cobra_defba.{kind.__name__}, not {value!r}.")
-        return value
-
-    return check
 
 
 def _trace(value: Any, what: str) -> float:
@@ -90,8 +82,10 @@ class DefbaModel(CarefulModel):
     >>> _ = model.add_reaction("grow", "2 N --> E", enzyme="E", kcat=0.5)
     """
 
-    units = Undoable(Units(), _instance_of(Units))
-    defaults = Undoable(RunDefaults(), _instance_of(RunDefaults))
+    units = Undoable(Units(), _checks.instance_of(Units, "a cobra_defba.Units"))
+    defaults = Undoable(
+        RunDefaults(), _checks.instance_of(RunDefaults, "a cobra_defba.RunDefaults")
+    )
     basal_share = Undoable(0.0, _trace)
     _initial_biomass = Undoable[float | None](None, optional(_checks.positive))
 
@@ -155,10 +149,9 @@ class DefbaModel(CarefulModel):
 
     @initial_biomass.setter
     def initial_biomass(self, biomass: float | None) -> None:
-        self._initial_biomass, parts = biomass, self.macromolecules
-        if biomass is not None and all(part.initial_amount is not None for part in parts):
-            stated = sum(part.weight * part.initial_amount for part in parts)
-            for part in parts:
+        self._initial_biomass = biomass
+        if biomass is not None and (stated := _stated_biomass(self)) is not None:
+            for part in self.macromolecules:
                 part.initial_amount = part.initial_amount * (biomass / stated) if stated else None
 
     @property
@@ -180,7 +173,7 @@ class DefbaModel(CarefulModel):
         ranges = _mapping(ranges, "The uncertainty")
         with all_or_nothing(self):
             self.uncertainty.update(ranges)
-        kept = {reaction.id for key in ranges for reaction in self._reactions_named(key)}
+        kept = {reaction.id for key in ranges for reaction in reactions_named(self, key)}
         for key in set(self.uncertainty) - kept:
             del self.uncertainty[key]
 
@@ -205,7 +198,7 @@ class DefbaModel(CarefulModel):
         reaction : str or cobra.Reaction
             The reaction or its id.
         """
-        return traits_of(self._reaction(reaction))
+        return traits_of(reaction_named(self, reaction))
 
     def add_macromolecule(
         self,
@@ -382,7 +375,7 @@ class DefbaModel(CarefulModel):
             Needed if the reaction has none yet. If it is then reversible, ``backward``
             is ``forward`` by default.
         """
-        for target in self._reactions_named(reaction):
+        for target in reactions_named(self, reaction):
             update_traits(target, **checked_catalysis(self, target, forward, backward, enzyme))
 
     def remove_kcat(self, reaction: str | cobra.Reaction) -> None:
@@ -393,7 +386,7 @@ class DefbaModel(CarefulModel):
         reaction : str or cobra.Reaction
             The reaction. The source id of isozyme copies frees all of them.
         """
-        for target in self._reactions_named(reaction):
+        for target in reactions_named(self, reaction):
             update_traits(target, enzyme=None, kcat_forward=0.0, kcat_backward=0.0, kcat_range=None)
 
     def set_maintenance(self, reaction: str | cobra.Reaction, coefficient: float) -> None:
@@ -406,7 +399,7 @@ class DefbaModel(CarefulModel):
         coefficient : float
             Flux per biomass, amount/(mass time).
         """
-        apply_maintenance(self._reaction(reaction), coefficient)
+        apply_maintenance(reaction_named(self, reaction), coefficient)
 
     def set_proportional_bounds(
         self, reaction: str | cobra.Reaction, bounds: tuple[float, float]
@@ -420,7 +413,7 @@ class DefbaModel(CarefulModel):
         bounds : tuple of float
             Least and largest flux per biomass, amount/(mass time); infinite for none.
         """
-        apply_proportional_bounds(self._reaction(reaction), bounds)
+        apply_proportional_bounds(reaction_named(self, reaction), bounds)
 
     def remove_metabolites(
         self,
@@ -449,24 +442,16 @@ class DefbaModel(CarefulModel):
         super().remove_metabolites(species, destructive)
 
     def __str__(self) -> str:
-        return "\n".join(f"{label:<16}{text}" for label, text in model_facts(self).items())
+        return "\n".join(f"{label:<16}{text}" for label, text in _facts(self).items())
 
     def _repr_html_(self) -> str:
-        return html_table(model_facts(self))
+        return html_table(_facts(self))
 
     def _populate_solver(self, reaction_list: Any, metabolite_list: Any = None) -> None:
         # This call is all that a model hears of ``reaction *= -1``.
         if len(reaction_list) == 1 and is_turned_round(self, reaction_list[0]):
             mirror_traits(reaction_list[0])
         super()._populate_solver(reaction_list, metabolite_list)
-
-    def _reactions_named(self, reaction: str | cobra.Reaction) -> list[cobra.Reaction]:
-        """Return the reaction, or the isozyme copies that stand for it."""
-        if isinstance(reaction, str) and reaction not in self.reactions:
-            copies = [r for r in self.reactions if traits_of(r).origin == reaction]
-            if copies:
-                return copies
-        return [self._reaction(reaction)]
 
     def _adopt(self, species: Any) -> Any:
         """Add a new species, or give its role to the plain metabolite with its id."""
@@ -486,3 +471,43 @@ class DefbaModel(CarefulModel):
             field = field.replace("objective_weight", "_objective_weight")
             setattr(existing, field, getattr(species, field))
         return existing
+
+
+def _facts(model: DefbaModel) -> dict[str, str]:
+    """Return the lines of a model's summary by label."""
+    macromolecules, externals = model.macromolecules, model.externals
+    kinds = Counter(m.kind for m in macromolecules).most_common()
+    medium = [f"{e.id} {e.initial_amount:g}" for e in externals if e.initial_amount > 0]
+    title = model.id or "without an id"
+    facts = {
+        "deFBA model": f"{title} ({model.name})" if model.name else title,
+        "reactions": f"{len(model.reactions)}, {len(model.kcats)} with an enzyme",
+        "metabolites": str(len(model.metabolites) - len(macromolecules) - len(externals)),
+        "macromolecules": ", ".join(f"{n} {kind}" for kind, n in kinds) or "0",
+        "externals": f"{len(externals)}, {sum(e.unlimited for e in externals)} unlimited",
+        "genes": str(len(model.genes)),
+        "medium": _checks.listing(medium),
+        "initial biomass": _start_text(model),
+        "basal share": f"{model.basal_share:g}" * bool(model.basal_share),
+        "uncertain kcats": _checks.listing(model.uncertainty),
+        "units": ", ".join(f"{k} in {v}" for k, v in vars(model.units).items() if v),
+        "defaults": ", ".join(f"{k} {v:g}" for k, v in vars(model.defaults).items() if v),
+        "solver": interface_to_str(model.problem),
+    }
+    return {label: text for label, text in facts.items() if text}
+
+
+def _start_text(model: DefbaModel) -> str:
+    if (stated := _stated_biomass(model)) is not None:
+        return f"{stated:g} {model.units.mass}".strip()
+    if model.initial_biomass is None:
+        return "from balanced growth"
+    return f"{model.initial_biomass:g} {model.units.mass}".strip() + ", from balanced growth"
+
+
+def _stated_biomass(model: DefbaModel) -> float | None:
+    """Return the mass at time 0, if every macromolecule has an initial amount."""
+    parts = model.macromolecules
+    if any(part.initial_amount is None for part in parts):
+        return None
+    return sum(part.weight * part.initial_amount for part in parts)

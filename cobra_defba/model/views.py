@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, MutableMapping
-from typing import TYPE_CHECKING
+
+import cobra
 
 from .. import _checks
 from ..errors import InputError
+from .lookup import reaction_named, reactions_named
 from .species import External, Macromolecule
 from .traits import traits_of, update_traits
-
-if TYPE_CHECKING:
-    from .model import DefbaModel
 
 
 class InitialAmounts(MutableMapping[str, float | None]):
     """Amounts at time 0, by the id of an external or a macromolecule."""
 
-    def __init__(self, model: DefbaModel) -> None:
+    def __init__(self, model: cobra.Model) -> None:
         self._model = model
 
     def _species(self, key: str) -> External | Macromolecule:
@@ -47,8 +46,9 @@ class InitialAmounts(MutableMapping[str, float | None]):
         return key in list(self)
 
     def __iter__(self) -> Iterator[str]:
-        yield from (species.id for species in self._model.externals if not species.unlimited)
-        yield from (species.id for species in self._model.macromolecules)
+        species = list(self._model.metabolites)
+        yield from (s.id for s in species if isinstance(s, External) and not s.unlimited)
+        yield from (s.id for s in species if isinstance(s, Macromolecule))
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
@@ -65,24 +65,24 @@ class InitialAmounts(MutableMapping[str, float | None]):
 class KcatRanges(MutableMapping[str, tuple[float, float]]):
     """The lowest and highest factor on each uncertain kcat, by reaction id."""
 
-    def __init__(self, model: DefbaModel) -> None:
+    def __init__(self, model: cobra.Model) -> None:
         self._model = model
 
     def __getitem__(self, key: str) -> tuple[float, float]:
-        factors = self._model.traits(key).kcat_range
+        factors = traits_of(reaction_named(self._model, key)).kcat_range
         if factors is None:
             raise KeyError(key)
         return factors
 
     def __setitem__(self, key: str, value: tuple[float, float]) -> None:
         factors = _checks.factor_range(value, f"The kcat range of {key!r}")
-        for reaction in self._model._reactions_named(key):
+        for reaction in reactions_named(self._model, key):
             if traits_of(reaction).enzyme is None:
                 raise InputError(f"{reaction.id!r} needs no enzyme, so it has no uncertain kcat.")
             update_traits(reaction, kcat_range=factors)
 
     def __delitem__(self, key: str) -> None:
-        for reaction in self._model._reactions_named(key):
+        for reaction in reactions_named(self._model, key):
             update_traits(reaction, kcat_range=None)
 
     def __iter__(self) -> Iterator[str]:

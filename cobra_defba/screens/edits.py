@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..formulation.events import BoundChange, Dilution, Event, Feed
 from ..formulation.network import Network
 from ..formulation.uncertainty import Factors
-from ..model import DefbaModel
+from ..model import DefbaModel, reactions_named
 
 # What to change, the id of its owner, and the new value or the factor.
 Edit = tuple[str, Any, Any]
@@ -77,7 +77,7 @@ def apply_edits(model: DefbaModel, edits: Iterable[Edit]) -> None:
         elif what in _OF_SPECIES:
             _set_on_species(model, what, owner, value)
         else:
-            for reaction in model._reactions_named(owner):
+            for reaction in reactions_named(model, owner):
                 _set_on_reaction(model, what, reaction, value)
 
 

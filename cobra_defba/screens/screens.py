@@ -18,7 +18,7 @@ from ..errors import InputError, LimitError
 from ..formulation.network import freeze
 from ..formulation.uncertainty import factors_of, ranges_of
 from ..methods.planning.options import plain_data
-from ..model import DefbaModel
+from ..model import DefbaModel, gene_named, reactions_named
 from .checkpoint import digest
 from .edits import apply_edits, factor_edits, knockout_edits, value_edit
 from .member import Member, figure_names
@@ -223,7 +223,7 @@ def knockouts(
         if kind == "gene":
             closed = _needing(model, ids)
         else:
-            closed = [reaction for name in ids for reaction in model._reactions_named(name)]
+            closed = [reaction for name in ids for reaction in reactions_named(model, name)]
         members.append(Member(knockout_edits(closed)))
         rows.append((" + ".join(ids), kind, " ".join(name for _, name, _ in members[-1].edits)))
     return run_screen(
@@ -271,7 +271,7 @@ def _check_values(model: DefbaModel, values: dict[str, list[Any]]) -> None:
             with trial:
                 what, owner, value = value_edit(name, point)
                 if what.endswith("_bound"):
-                    trial._reactions_named(owner)
+                    reactions_named(trial, owner)
                 else:
                     apply_edits(trial, [(what, owner, value)])
 
@@ -294,13 +294,10 @@ def _targets(given: Targets | None, every: list[str], what: str) -> list[tuple[s
 
 def _needing(model: DefbaModel, genes: tuple[str, ...]) -> list[cobra.Reaction]:
     """Return the reactions that cannot run without these genes."""
-    for name in genes:
-        if name not in model.genes:
-            raise _checks.unknown_id(name, model.genes.list_attr("id"), "gene")
     return [
         reaction
         for name in genes
-        for reaction in model.genes.get_by_id(name).reactions
+        for reaction in gene_named(model, name).reactions
         if not reaction.gpr.eval({*genes, *(g.id for g in reaction.genes if not g.functional)})
     ]
 

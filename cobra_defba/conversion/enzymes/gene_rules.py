@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterable
 
 import cobra
 
-from ... import _checks
 from ...errors import LimitError
+from ...model import gene_named
 
 Complex = tuple[str, ...]
 
@@ -20,10 +20,7 @@ _SPONTANEOUS = re.compile(r"(?i)(\w+_)?(s0001|spont(aneous)?)")
 
 def spontaneous_genes(model: cobra.Model, named: Collection[str]) -> frozenset[str]:
     """Return the genes that stand for no protein."""
-    for gene in named:
-        if not isinstance(gene, str) or gene not in model.genes:
-            raise _checks.unknown_id(gene, model.genes.list_attr("id"), "gene")
-    return frozenset(named) | {
+    return frozenset(gene_named(model, key).id for key in named) | {
         gene.id
         for gene in model.genes
         if _SPONTANEOUS.fullmatch(gene.id) or (gene.name or "").lower() == "spontaneous"
