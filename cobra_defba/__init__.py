@@ -54,9 +54,9 @@ from .plots import (
     plot_variability,
 )
 from .report import write_report
+from .screens.designs import knockouts, monte_carlo, sweep
 from .screens.result import Screen
 from .screens.sampling import sample_factors
-from .screens.screens import knockouts, monte_carlo, sweep
 from .solution import BalancedGrowth, PredictionHorizon, Solution, load_solution
 
 __all__ = [

@@ -7,8 +7,8 @@ import inspect
 from typing import Any
 
 from .. import _checks
-from ..conversion import convert as converting
 from ..conversion.calibration import calibrate
+from ..conversion.convert import convert
 from ..conversion.report import conversion_report
 from ..errors import InputError
 from ..io import write_sbml_model
@@ -43,7 +43,7 @@ def _declare(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", help="the SBML to write; by default MODEL_defba.xml")
     pairs: dict[str, Any] = {"type": named(number), "action": "append"}
     add("--medium", metavar="ID=MMOL", help="a species that runs out; repeatable", **pairs)
-    defaults = inspect.signature(converting.convert).parameters
+    defaults = inspect.signature(convert).parameters
     for name, (parse, placeholder, purpose) in _VALUES.items():
         if (default := defaults[name].default) is not None:
             purpose += f"; by default {default:g}"
@@ -58,7 +58,7 @@ def _declare(parser: argparse.ArgumentParser) -> None:
     add("--changes", metavar="FILE", help="write the table of what calibration changed")
 
 
-def convert(args: argparse.Namespace) -> None:
+def convert_file(args: argparse.Namespace) -> None:
     """Make a deFBA model of a genome-scale model."""
     output = args.output or f"{source_name(args.source)}_defba.xml"
     inputs = [args.source, args.kcats, args.proteins, args.base_medium]
@@ -70,7 +70,7 @@ def convert(args: argparse.Namespace) -> None:
         _checks.positive(args.calibrate, "--calibrate")
     elif args.changes:
         raise InputError("--changes lists what --calibrate changes; give that too.")
-    model = converting.convert(
+    model = convert(
         args.source,
         medium=by_name(args.medium) or None,
         uptake_limits=by_name(args.uptake_limit) or not args.no_uptake_limits,
@@ -94,4 +94,4 @@ def convert(args: argparse.Namespace) -> None:
     say(args, "\n\n".join([str(report), *blocks, written]))
 
 
-COMMANDS = {"convert": (_declare, convert)}
+COMMANDS = {"convert": (_declare, convert_file)}

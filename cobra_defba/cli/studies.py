@@ -14,12 +14,12 @@ from ..analysis.sensitivity import sensitivity as rank_kcats
 from ..errors import InputError, RunInterrupted
 from ..io.tables.files import write_table
 from ..plots.spread import save_bands
+from ..screens.designs import knockouts, monte_carlo
+from ..screens.designs import sweep as sweep_grid
 from ..screens.member import METHODS
 from ..screens.result import Screen
 from ..screens.run import STARTS
 from ..screens.sampling import DISTRIBUTIONS
-from ..screens.screens import knockouts, monte_carlo
-from ..screens.screens import sweep as sweep_grid
 from .experiment import Experiment
 from .flags import (
     AIM_FLAGS,

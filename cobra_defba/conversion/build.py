@@ -13,14 +13,14 @@ from ..io.tables.files import TableSource
 from ..io.tables.kcats import read_kcats
 from ..io.tables.proteins import read_proteins
 from ..model import BASAL_SHARE, DefbaModel, Units, additions_of
-from .enzymes.composition import split_biomass
+from .biomass.composition import split_biomass
+from .biomass.maintenance import add_respiration, find_maintenance, set_maintenance
+from .biomass.prices import scarcity_prices
+from .biomass.translation import Translation
 from .enzymes.gene_rules import Complex, complexes_of, spontaneous_genes
 from .enzymes.isozymes import assign_enzymes
 from .enzymes.kcat_matching import KcatMatcher
-from .enzymes.maintenance import add_respiration, find_maintenance, set_maintenance
-from .enzymes.prices import scarcity_prices
 from .enzymes.proteins import GeneNames, Proteome
-from .enzymes.translation import Translation
 from .medium.externals import add_externals
 from .medium.feeding import Feeding
 from .provenance import write_record

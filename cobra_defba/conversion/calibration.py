@@ -13,10 +13,10 @@ from ..errors import InfeasibleError, InputError, LimitError, UnboundedError
 from ..methods.rba import rba
 from ..model import DefbaModel, traits_of, update_traits
 from ..solution import BalancedGrowth
-from .convert import batch_defaults, start_from
 from .growth_limits import binding_bounds, metabolic_reactions
 from .provenance import kcat_note
 from .settings import SECONDS_PER_HOUR
+from .start import batch_defaults, start_from
 
 _COLUMNS = ["reaction", "enzyme", "direction", "old_kcat", "new_kcat", "growth_rate"]
 _TOLERANCE = 1e-4

@@ -6,8 +6,8 @@ import os
 
 from .. import _checks
 from ..errors import InputError
-from ..io.tables import feeds as feed_table
 from ..io.tables.cells import folded, time_unit
+from ..io.tables.feeds import read_feed_periods
 from ..io.tables.files import TableSource
 from ..model import DefbaModel
 from .events import Feed
@@ -35,7 +35,7 @@ def read_feeds(table: TableSource, model: DefbaModel, *, foreseen: bool = False)
         One for each period with a rate above zero.
     """
     labels = freeze(model).labels
-    periods = feed_table.read_feeds(table)
+    periods = read_feed_periods(table)
     name = os.fspath(table) if isinstance(table, str | os.PathLike) else "The feed table"
     units = {
         "time": time_unit(model.units.time) or model.units.time,

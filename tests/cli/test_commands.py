@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import cobra_defba as cd
-from cobra_defba.screens import member as screen_member
+from cobra_defba.screens import member
 
 # Balanced growth of the first example makes only E: 1 / (1/k_E + 100/k_A), with k = 1 and 150.
 BEST_RATE = 0.6
@@ -109,7 +109,7 @@ def test_an_interrupted_ensemble_resumes(cli, monkeypatch):
             budget[0] -= 1
         return cd.defba(model, **options)
 
-    monkeypatch.setitem(screen_member.METHODS, "defba", until_interrupted)
+    monkeypatch.setitem(member.METHODS, "defba", until_interrupted)
     line = "ensemble enzymatic_growth --step 1 --samples 5 --uncertain VE=2:3 --resume r -o out"
     assert "2 members are in out" in cli(line, code=130).err
     budget[0] = 3

@@ -9,7 +9,7 @@ from pytest import approx
 
 import cobra_defba as cd
 from cobra_defba.conversion import build
-from cobra_defba.conversion.enzymes import translation
+from cobra_defba.conversion.biomass import translation
 from cobra_defba.conversion.source import exchanges
 
 pytestmark = pytest.mark.filterwarnings("error::cobra_defba.DefbaWarning")

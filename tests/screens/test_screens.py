@@ -10,7 +10,7 @@ import pytest
 from small_models import midpoint_factor, producer, replicator, self_maker
 
 import cobra_defba as cd
-from cobra_defba.screens import worker as screen_worker
+from cobra_defba.screens import worker
 
 RUN = {"end_time": 2, "step": 0.5}
 ENSEMBLE = {"ranges": {"grow": (0.5, 2)}, **RUN}
@@ -33,8 +33,8 @@ def runs(monkeypatch):
         seen.append(member)
         return run_member(job, member)
 
-    seen, run_member = Runs(), screen_worker.run_member
-    monkeypatch.setattr(screen_worker, "run_member", counted)
+    seen, run_member = Runs(), worker.run_member
+    monkeypatch.setattr(worker, "run_member", counted)
     return seen
 
 

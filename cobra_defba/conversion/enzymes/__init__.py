@@ -1,1 +1,1 @@
-"""What the conversion adds: enzymes, their kcats and synthesis, and what the cell owes."""
+"""Which enzymes each reaction has, with their masses and kcats."""

@@ -12,8 +12,7 @@ import cobra
 
 from ...io.tables.proteins import ProteinTable
 from ..provenance import Unmatched
-from ..source.compounds import RESIDUE_DA, WATER_DA
-from .composition import MEAN_RESIDUE_DA
+from ..source.compounds import MEAN_RESIDUE_DA, RESIDUE_DA, WATER_DA
 from .gene_rules import Complex
 
 _GENE_DATABASES = ("uniprot", "refseq_locus_tag", "refseq_old_locus_tag", "ncbiprotein", "refseq")

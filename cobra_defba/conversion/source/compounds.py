@@ -13,6 +13,7 @@ from cobra.core.formula import elements_and_molecular_weights
 from .draft import SURFACE, Stoichiometry
 
 WATER_DA = 18.015
+MEAN_RESIDUE_DA = 115.35  # in the protein of E. coli
 _ELEMENT = re.compile(r"([A-Z][a-z]?)(\d+(?:\.\d+)?|)")
 _ESCAPE = re.compile(r"_(?:DASH|[LR]PAREN|[LR]SQBKT)_|__\d{2,3}__")
 _ID_DATABASES = ("bigg.metabolite", "kegg.compound", "seed.compound", "chebi")

@@ -38,7 +38,7 @@ class _Change(NamedTuple):
     row: Row
 
 
-def read_feeds(source: TableSource) -> pd.DataFrame:
+def read_feed_periods(source: TableSource) -> pd.DataFrame:
     """Read feed rates from a DataFrame, or from CSV, TSV or xlsx, gzipped or not.
 
     Returns

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from cobra_defba.errors import InputError
-from cobra_defba.io.tables.feeds import read_feeds
+from cobra_defba.io.tables.feeds import read_feed_periods
 
 PIECES = [["glc[e]", 0, 2.5, 1], ["glc[e]", 2.5, inf, 0], ["T", 1, inf, 0.5]]
 
@@ -13,7 +13,7 @@ PIECES = [["glc[e]", 0, 2.5, 1], ["glc[e]", 2.5, inf, 0], ["T", 1, inf, 0.5]]
 def read(tmp_path):
     def read(text):
         (tmp_path / "feed.csv").write_text(text, encoding="utf-8")
-        return read_feeds(tmp_path / "feed.csv")
+        return read_feed_periods(tmp_path / "feed.csv")
 
     return read
 
@@ -36,12 +36,12 @@ def test_a_rate_holds_until_the_next_for_its_species(read, text):
 
 def test_the_result_reads_back():
     frame = pd.DataFrame([*PIECES, ["ac", 1, 2, 3]], columns=["species", "start", "end", "rate"])
-    assert read_feeds(frame).values.tolist() == frame.values.tolist()
+    assert read_feed_periods(frame).values.tolist() == frame.values.tolist()
 
 
 def test_a_dataframe_with_times_in_its_index():
     frame = pd.DataFrame({"time": [0, 2], "glc": [1, 3]}).set_index("time")
-    assert read_feeds(frame).values.tolist() == [["glc", 0, 2, 1], ["glc", 2, inf, 3]]
+    assert read_feed_periods(frame).values.tolist() == [["glc", 0, 2, 1], ["glc", 2, inf, 3]]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cobra_defba.errors import DefbaError, FileFormatError, InputError, LimitError
-from cobra_defba.io.tables.feeds import read_feeds
+from cobra_defba.io.tables.feeds import read_feed_periods
 from cobra_defba.io.tables.files import write_table
 from cobra_defba.io.tables.kcats import read_kcats
 from cobra_defba.io.tables.proteins import read_proteins
@@ -203,7 +203,7 @@ PIECES = [
 )
 def test_any_text_gives_rows_or_our_own_error(tmp_path_factory, header, pieces):
     path = saved(tmp_path_factory.getbasetemp(), header + "".join(pieces))
-    for read in (read_kcats, read_proteins, read_feeds):
+    for read in (read_kcats, read_proteins, read_feed_periods):
         try:
             result = read(path)
         except DefbaError as error:

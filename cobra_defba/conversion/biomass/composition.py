@@ -11,6 +11,7 @@ from ..settings import DALTONS_PER_KDA
 from ..source.compounds import (
     AMINO_ACIDS,
     HYDROLYSIS_REACTANTS,
+    MEAN_RESIDUE_DA,
     RESIDUE_DA,
     carbon_of,
     hydrolysis_in,
@@ -19,9 +20,8 @@ from ..source.compounds import (
 )
 from ..source.draft import Draft, Step, Stoichiometry, combined
 
-# For models without amino acids; both values are those of E. coli.
+# That of E. coli, for models without amino acids.
 PROTEIN_SHARE = 0.55
-MEAN_RESIDUE_DA = 115.35
 # Two phosphate bonds charge a tRNA and two more move the ribosome.
 ATP_TO_CHARGE = ATP_TO_ELONGATE = 2.0
 # Core models use a few amino acids as nitrogen donors; a protein has nearly all twenty.

@@ -1,4 +1,4 @@
-"""Many runs of one model: Monte Carlo ensembles, parameter sweeps and knock-out screens."""
+"""The three ways to choose members: Monte Carlo draws, a sweep's grid and knock-outs."""
 
 from __future__ import annotations
 

@@ -11,13 +11,13 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from ...model import Macromolecule
+from ..enzymes.proteins import Enzyme
 from ..provenance import enzyme_notes
 from ..settings import DALTONS_PER_KDA, FASTEST_TURNOVER, SECONDS_PER_HOUR, Settings
 from ..source.compounds import RESIDUE_DA, WATER_DA
 from ..source.draft import Draft, Step, Stoichiometry, combined
 from ..source.fba import Optimum
 from .composition import MEAN, Composition, carbon_used
-from .proteins import Enzyme
 
 SUBSYSTEM = "Biomass synthesis"
 # ATP per residue. It breaks the tie with other protein, so that no idle enzyme is made.

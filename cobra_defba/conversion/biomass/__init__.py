@@ -1,0 +1,1 @@
+"""What the converted cell is made of, how it makes that, and what its upkeep costs."""
