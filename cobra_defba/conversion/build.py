@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import cobra
 
 from .. import _checks
 from ..errors import InputError
-from ..io.tables.files import TableSource
 from ..io.tables.kcats import read_kcats
 from ..io.tables.proteins import read_proteins
 from ..model import BASAL_SHARE, DefbaModel, Units, additions_of
@@ -36,13 +36,27 @@ from .source.growth_reaction import find_growth, merge_growth_reaction
 from .source.protein_pool import remove_protein_pools
 
 
-def build_model(
-    source: cobra.Model, kcats: TableSource | None, proteins: TableSource | None, settings: Settings
-) -> tuple[DefbaModel, float | None]:
-    """Convert a model, and return it with the growth rate that it must not beat, if any.
+class Built(NamedTuple):
+    """A converted model whose macromolecules have no initial amounts yet.
 
-    Its macromolecules have no initial amounts yet.
+    Attributes
+    ----------
+    fba_rate : float or None
+        The growth rate of plain FBA on its medium, if that is finite.
+    ceiling : float or None
+        The growth rate that it must not beat, if any.
+    withheld : frozenset
+        The externals that ``medium`` sets to 0.
     """
+
+    model: DefbaModel
+    fba_rate: float | None
+    ceiling: float | None
+    withheld: frozenset[str]
+
+
+def build_model(source: cobra.Model, settings: Settings) -> Built:
+    """Convert a model."""
     draft = Draft(source)
     pools, additions = remove_protein_pools(draft, additions_of(source))
     add_source_constraints(draft, additions)
@@ -60,7 +74,7 @@ def build_model(
         r.id: complexes_of(r, spontaneous, settings.max_isozymes) if r.id in catalysed else []
         for r in source.reactions
     }
-    proteome, matcher, tables = _match_tables(source, complexes, kcats, proteins, settings)
+    proteome, matcher, tables = _match_tables(source, complexes, settings)
 
     makeup = split_biomass(draft, growth, settings.protein_share)
     set_maintenance(draft, maintenance)
@@ -96,11 +110,12 @@ def build_model(
     model = draft.assemble()
     model.units = Units(time="h", amount="mmol", mass="g")
     model.initial_biomass, model.basal_share = settings.biomass, BASAL_SHARE
+    fba_rate = start.value if math.isfinite(start.value) else None
     write_record(
         model,
         {
             "source": source.id,
-            "fba_growth_rate": start.value if math.isfinite(start.value) else None,
+            "fba_growth_rate": fba_rate,
             "biomass_reaction": growth.id,
             "respiration": respiration,
             "tables": tables,
@@ -119,17 +134,14 @@ def build_model(
             "unmatched": matcher.unmatched + proteome.unmatched,
         },
     )
-    return model, ceiling
+    return Built(model, fba_rate, ceiling, supply.withheld)
 
 
 def _match_tables(
-    source: cobra.Model,
-    complexes: Mapping[str, list[Complex]],
-    kcats: TableSource | None,
-    proteins: TableSource | None,
-    settings: Settings,
+    source: cobra.Model, complexes: Mapping[str, list[Complex]], settings: Settings
 ) -> tuple[Proteome, KcatMatcher, list[str]]:
     """Read both tables, refusing one that has nothing to do with the model."""
+    kcats, proteins = settings.kcats, settings.proteins
     if kcats is None and settings.kcat_unit is not None:
         raise InputError("kcat_unit is the unit of a kcats table, and none is given.")
     names = GeneNames(source.genes)

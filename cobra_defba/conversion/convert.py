@@ -18,7 +18,6 @@ from ..methods.rba import rba
 from ..model import DefbaModel
 from ..solution import BalancedGrowth
 from .build import build_model
-from .provenance import read_record
 from .self_check import TOLERANCE
 from .settings import Settings
 from .start import batch_defaults, run_defaults, start_from
@@ -123,6 +122,8 @@ def convert(
     10.0
     """
     settings = Settings(
+        kcats=kcats,
+        proteins=proteins,
         medium=medium,
         base_medium=base_medium,
         biomass=biomass,
@@ -141,9 +142,8 @@ def convert(
         spontaneous=spontaneous,
         max_isozymes=max_isozymes,
     )
-    converted, ceiling = build_model(_source_model(model), kcats, proteins, settings)
+    converted, plain_rate, ceiling, withheld = build_model(_source_model(model), settings)
     is_closed = isinstance(base_medium, str) and base_medium == "closed"
-    plain_rate = read_record(converted)["fba_growth_rate"]
     # The step tells RBA the time scale, which extreme kcats would hide.
     converted.defaults = run_defaults(plain_rate or 1.0, math.inf)
     try:
@@ -153,7 +153,7 @@ def convert(
     except SolveError as error:
         _checks.warn(f"The converted model has no start, as balanced growth failed. {error}")
         return converted
-    start = growth if growth and growth.growth_rate else _preculture(converted, medium) or growth
+    start = growth if growth and growth.growth_rate else _preculture(converted, withheld) or growth
     if start is not None:
         start_from(converted, start)
     if growth is not None and growth.growth_rate > 0:
@@ -192,16 +192,9 @@ def _source_model(model: cobra.Model | PathLike) -> cobra.Model:
     return model
 
 
-def _preculture(model: DefbaModel, medium: Mapping[str, float] | None) -> BalancedGrowth | None:
+def _preculture(model: DefbaModel, withheld: Collection[str]) -> BalancedGrowth | None:
     """Return balanced growth on what ``medium`` removes, for cells that start without food."""
-    removed = {
-        getattr(key, "id", key)
-        for key, amount in dict({} if medium is None else medium).items()
-        if not amount
-    }
     with model, suppress(SolveError):
-        for species in model.externals:
-            if removed & {species.id, *(reaction.id for reaction in species.reactions)}:
-                species.initial_amount = 1.0
-        return rba(model) if removed else None
+        model.initial_amounts = dict.fromkeys(withheld, 1.0)
+        return rba(model) if withheld else None
     return None

@@ -21,8 +21,10 @@ FASTEST_TURNOVER = 1e6
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Everything but the model and the tables; ``convert`` documents each field."""
+    """Everything but the model; ``convert`` documents each field."""
 
+    kcats: TableSource | None = None
+    proteins: TableSource | None = None
     medium: Mapping[str, float] | None = None
     base_medium: Mapping[str, float] | TableSource | None = None
     biomass: float = 0.05

@@ -222,6 +222,16 @@ def test_a_boundary_species_that_is_named_keeps_its_id():
     assert cd.rba(model).growth_rate == approx(source.slim_optimize(), rel=1e-4)
 
 
+@pytest.mark.parametrize("food", ["sugar_e", "EX_sugar_e", "sugar_b", "EX_sugar_b"])
+def test_cells_start_as_they_grew_on_a_food_that_is_removed_by_any_of_its_ids(food):
+    source = with_boundary_species(plain_cell())
+    fed = cd.convert(source)
+    with pytest.warns(cd.DefbaWarning, match="cannot grow"):
+        unfed = cd.convert(source, medium={food: 0})
+    start = {part.id: part.initial_amount for part in unfed.macromolecules}
+    assert start == approx({part.id: part.initial_amount for part in fed.macromolecules})
+
+
 def test_a_constraint_on_a_boundary_species_is_kept():
     source = with_boundary_species(plain_cell())
     source.add_cons_vars(

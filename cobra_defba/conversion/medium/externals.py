@@ -34,12 +34,15 @@ class Supply:
         The largest uptake at time 0, by the source's species, where an option has set it.
     intended : frozenset
         The externals that the cell is meant to live on.
+    withheld : frozenset
+        The externals that ``medium`` sets to 0.
     is_limited : bool
         False if an option lifts uptake limits on purpose.
     """
 
     rates: dict[str, float]
     intended: frozenset[str]
+    withheld: frozenset[str]
     is_limited: bool
 
 
@@ -51,6 +54,7 @@ def add_externals(
     given: Any = None if isinstance(settings.uptake_limits, bool) else settings.uptake_limits
     limits = by_species(draft, exchanges, given, "uptake_limits", "The uptake limit of")
     reused = _reused(draft, exchanges, settings)
+    withheld = [key for key, amount in amounts.items() if amount == 0]
     rates = {exchange.species: exchange.uptake for exchange in exchanges}
     if len(amounts) > 1 and amounts == {k: min(v, NO_BOUND) for k, v in rates.items() if v > 0}:
         draft.remarks.append(
@@ -93,7 +97,12 @@ def add_externals(
             exchange.uptake = chosen[exchange.species]
     externals = _link(draft, exchanges, stock, ids_in(settings.medium))
     is_limited = settings.uptake_limits is not False and math.inf not in limits.values()
-    return Supply(changed, frozenset(externals[key] for key in intended), is_limited)
+    return Supply(
+        rates=changed,
+        intended=frozenset(externals[key] for key in intended),
+        withheld=frozenset(externals[key] for key in withheld),
+        is_limited=is_limited,
+    )
 
 
 def _base(
