@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .errors import FileFormatError, LimitError
+from .errors import FileFormatError, InputError, LimitError
 
 PathLike = str | os.PathLike[str]
 
@@ -36,6 +36,16 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
         state = " when unpacked" if packed else ""
         raise LimitError(f"{path}: the file is over the limit of {limit / 2**20:g} MiB{state}.")
     return b"".join(chunks)
+
+
+@contextmanager
+def blame_file(path: PathLike) -> Iterator[None]:
+    """Turn a fault that is found in a file's content into an error that names the file."""
+    try:
+        yield
+    except InputError as error:
+        kind = LimitError if isinstance(error, LimitError) else FileFormatError
+        raise kind(f"{path}: {error}") from None
 
 
 @contextmanager

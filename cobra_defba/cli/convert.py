@@ -10,11 +10,12 @@ from .. import _checks
 from ..conversion.calibration import calibrate
 from ..conversion.convert import convert
 from ..conversion.report import conversion_report
+from ..conversion.settings import STARVATION_DECAY
 from ..errors import InputError
 from ..io import write_sbml_model
-from ..io.tables.files import write_table
+from ..io.tables.files import TABLE_SUFFIXES, write_table
 from .flags import by_name, named, number, source_name
-from .output import TABLE_SUFFIXES, check_output_file
+from .output import check_output_file
 from .terminal import say
 
 # By keyword of ``convert``: how the value is parsed, its placeholder and its help.
@@ -30,7 +31,7 @@ _VALUES: dict[str, tuple[Any, str, str]] = {
     "ribosome_length": (number, "N", "amino acids in a ribosome"),
     "enzyme_share": (number, "SHARE", "of all protein that enzymes and ribosomes may take"),
     "protein_share": (number, "SHARE", "of the biomass, for a model without amino acids"),
-    "starvation_decay": (number, "PER_H", "the loss of biomass with no food; by default 0.002"),
+    "starvation_decay": (number, "PER_H", "the loss of biomass with no food"),
     "endogenous_yield": (number, "MMOL_PER_G", "or else the ATP from burning biomass"),
     "biomass_reaction": (str, "ID", "by default the model's objective"),
     "max_isozymes": (int, "N", "the most enzymes that one gene rule may expand to"),
@@ -43,9 +44,10 @@ def _declare(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", help="the SBML to write; by default MODEL_defba.xml")
     pairs: dict[str, Any] = {"type": named(number), "action": "append"}
     add("--medium", metavar="ID=MMOL", help="a species that runs out; repeatable", **pairs)
-    defaults = inspect.signature(convert).parameters
+    defaults = {name: p.default for name, p in inspect.signature(convert).parameters.items()}
+    defaults["starvation_decay"] = STARVATION_DECAY
     for name, (parse, placeholder, purpose) in _VALUES.items():
-        if (default := defaults[name].default) is not None:
+        if (default := defaults[name]) is not None:
             purpose += f"; by default {default:g}"
         add(f"--{name.replace('_', '-')}", type=parse, metavar=placeholder, help=purpose)
     uptake = parser.add_mutually_exclusive_group().add_argument

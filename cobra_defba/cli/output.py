@@ -11,8 +11,6 @@ from pathlib import Path
 
 from ..errors import FileFormatError, InputError
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
-
 
 def add_folder_flag(parser: argparse.ArgumentParser, default: str) -> None:
     """Add ``--output`` for a folder."""

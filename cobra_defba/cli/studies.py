@@ -12,7 +12,7 @@ from typing import Any
 from .. import _checks
 from ..analysis.sensitivity import sensitivity as rank_kcats
 from ..errors import InputError, RunInterrupted
-from ..io.tables.files import write_table
+from ..io.tables.files import TABLE_SUFFIXES, write_table
 from ..plots.spread import save_bands
 from ..screens.designs import knockouts, monte_carlo
 from ..screens.designs import sweep as sweep_grid
@@ -32,7 +32,7 @@ from .flags import (
     number,
     source_name,
 )
-from .output import TABLE_SUFFIXES, add_folder_flag, check_output_file, output_folder
+from .output import add_folder_flag, check_output_file, output_folder
 from .terminal import NO_SOLUTION, SUCCESS, complain, say
 
 _CONNECT_SECONDS = 15

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import cobra
 
 from ..errors import InputError
+from ..io.sbml.versions import CONVERSION_NOTE
 
 _VERSION = 1
-_RECORD = "defba_conversion"
 
 
 class Unmatched(NamedTuple):
@@ -28,20 +28,21 @@ def write_record(model: cobra.Model, record: dict[str, Any]) -> None:
     # Notes are XHTML in SBML, and COBRApy writes them unescaped.
     for letter in "<>&":
         text = text.replace(letter, f"\\u{ord(letter):04x}")
-    model.notes = model.notes | {_RECORD: text}
+    model.notes = model.notes | {CONVERSION_NOTE: text}
 
 
 def read_record(model: cobra.Model) -> dict[str, Any]:
     """Return what ``write_record`` kept."""
-    if not isinstance(model, cobra.Model) or _RECORD not in model.notes:
+    if not isinstance(model, cobra.Model) or CONVERSION_NOTE not in model.notes:
         label = repr(model.id) if isinstance(model, cobra.Model) else f"A {type(model).__name__}"
         raise InputError(f"{label} was not made by cobra_defba.convert, so it has no report.")
     try:
-        record = json.loads(model.notes[_RECORD].replace("&quot;", '"'))
+        record = json.loads(model.notes[CONVERSION_NOTE].replace("&quot;", '"'))
         version = record["version"]
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(
-            f"The note {_RECORD!r} of {model.id!r} is damaged. Convert the source model again."
+            f"The note {CONVERSION_NOTE!r} of {model.id!r} is damaged. "
+            "Convert the source model again."
         ) from None
     if version != _VERSION:
         raise InputError(

@@ -127,7 +127,7 @@ class ConversionReport(Summarised):
             "unused rows": _counts(self.unmatched["table"] + ": " + reasons, "; "),
             "remarks": " ".join(self.remarks),
         }
-        return Summary({label: text for label, text in facts.items() if text})
+        return Summary(facts)
 
     def __repr__(self) -> str:
         return str(self)

@@ -11,12 +11,15 @@ import pandas as pd
 from .. import _checks
 from ..errors import InputError
 from ..io.tables.files import TableSource
+from ..io.tables.masses import LEAST_MASS_DA
 from ..model import checked_decay
 
 SECONDS_PER_HOUR = 3600.0
 DALTONS_PER_KDA = 1000.0  # a kDa is a g/mmol, the model's unit of molecular weight
 # 1/s. An enzyme this fast weighs nothing that counts, and a faster one only upsets the solver.
 FASTEST_TURNOVER = 1e6
+# 1/h, or 5% a day. It holds unless starvation_decay or endogenous_yield is given.
+STARVATION_DECAY = 0.002
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +52,7 @@ class Settings:
         _checks.positive(self.translation_rate, "translation_rate (amino acids/s)")
         _checks.positive(self.ribosome_length, "ribosome_length (amino acids)")
         _checks.count(self.max_isozymes, "max_isozymes")
-        if _checks.positive(self.default_mass, "default_mass (Da)") < 500:
+        if _checks.positive(self.default_mass, "default_mass (Da)") < LEAST_MASS_DA:
             raise InputError(
                 f"default_mass is {self.default_mass:g} Da, which is too light for a protein. "
                 "Give it in Da, not kDa."

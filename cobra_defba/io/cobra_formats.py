@@ -19,15 +19,13 @@ from cobra.io.sbml import F_REACTION, F_REPLACE
 from ruamel.yaml import YAML
 
 from .._checks import listing, warn
-from .._files import PathLike, read_bytes
-from ..errors import DefbaError, FileFormatError, InputError, LimitError
+from .._files import PathLike, blame_file, read_bytes
+from ..errors import DefbaError, FileFormatError, LimitError
 from .mat_model import bare_model, complete, texts
 from .sbml import safe_xml
+from .sbml.vocabulary import MAX_ID_BYTES
 from .tables.cells import shown
 from .text import MAX_TEXT_BYTES, decode
-
-# GLPK takes names of 255 bytes, and COBRApy adds to a reaction's id to name its variables.
-MAX_ID_BYTES = 230
 
 _FORMATS = "Give SBML, or COBRApy's JSON, YAML or MAT, gzipped or not."
 _MAT_HEADER_BYTES, _MAT_COMPRESSED = 128, 15
@@ -100,11 +98,8 @@ def _is_worth_saying(record: logging.LogRecord) -> bool:
 
 def _sbml_ids(data: bytes, name: str) -> list[str]:
     """Return the ids as COBRApy reads them, once the XML has proved sound and within limits."""
-    try:
+    with blame_file(name):
         root = safe_xml.parse_xml(data)
-    except InputError as error:
-        kind = LimitError if isinstance(error, LimitError) else FileFormatError
-        raise kind(f"{name}: {error}") from None
     return [
         F_REPLACE[F_REACTION](value)
         for element in root.iter()
@@ -137,12 +132,10 @@ def _from_mat(data: bytes, name: str) -> cobra.Model:
         model = from_mat_struct(struct, model_id=model_id)
     except Exception:  # any optional field of an unusual shape stops COBRApy
         model = None
-    try:
+    with blame_file(name):
         if is_bare := model is None:
             model = bare_model(fields, model_id)
         complete(model, fields)
-    except InputError as error:
-        raise FileFormatError(f"{name}: {error}") from None
     if is_bare:
         warn(
             f"{name}: COBRApy cannot read this MAT file, so it is read without annotations. "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -98,12 +98,6 @@ def edited_events(events: Iterable[Event] | Event, edits: list[Edit]) -> list[Ev
     starts = [event.start for event in own if isinstance(event, BoundChange)]
     lost = [owner for what, owner, _ in edits if what == "knock_out" and starts]
     return own + [BoundChange(name, bounds=(0, 0), start=min(starts)) for name in lost]
-
-
-def start_edits(amounts: Mapping[str, float | None], biomass: float) -> list[Edit]:
-    """Return the edits that set the macromolecules at time 0; None is balanced growth."""
-    given: list[Edit] = [("initial_amount", name, amount) for name, amount in amounts.items()]
-    return [*given, ("initial_biomass", "", biomass)]
 
 
 def _scale(model: DefbaModel, what: str, owner: Any, factor: float) -> None:

@@ -45,6 +45,11 @@ class Job:
     start: list[Edit]
     record: Variables
 
+    def run_method(self, options: dict[str, Any]) -> Any:
+        """Run the method on the model as it is now, with these options over the shared ones."""
+        quiet = {} if self.method == "rba" else {"progress": False}
+        return METHODS[self.method](self.model, **(self.options | options | quiet))
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -72,14 +77,13 @@ def figure_names(method: str) -> list[str]:
 
 def run_member(job: Job, member: Member) -> Outcome:
     """Run a member on the job's model, which no one else may use meanwhile."""
-    quiet = {} if job.method == "rba" else {"progress": False}
-    options: dict[str, Any] = job.options | member.options | quiet
+    options = job.options | member.options
     try:
         if "events" in options:
             options["events"] = edited_events(options["events"], member.edits)
         with job.model as model:
             apply_edits(model, [*job.start, *member.edits])
-            result = METHODS[job.method](model, **options)
+            result = job.run_method(options)
         return _of_growth(job, result) if job.method == "rba" else _of_solution(job, result)
     except SolveError as error:
         # str(error) would run the diagnosis, which can take longer than the member did.

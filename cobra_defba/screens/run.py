@@ -24,7 +24,7 @@ from ..methods.progress import progress_bar
 from ..model import DefbaModel
 from ..solvers.verified import interface_named
 from .checkpoint import Checkpoint, digest
-from .edits import Edit, start_edits
+from .edits import Edit
 from .executors import check_executor, run_members
 from .member import CRASHED, METHODS, Job, Member, Outcome
 from .result import Screen, collect, result_columns
@@ -135,13 +135,11 @@ def _check_options(job: Job, members: Sequence[Member]) -> None:
     variants = {digest(plain_data(member.options)): member.options for member in members}
     if (limit := job.options.get("time_limit")) is not None:
         _checks.positive(limit, "time_limit")
-    quiet = {} if job.method == "rba" else {"progress": False}
     errors = []
     for variant in variants.values():
-        options = job.options | variant | quiet | {"time_limit": _NO_TIME}
         try:
             with suppress(SolveError):
-                METHODS[job.method](job.model, **options)
+                job.run_method(variant | {"time_limit": _NO_TIME})
             break
         except InputError as error:
             errors.append(error)
@@ -163,9 +161,10 @@ def _start_edits(network: Network, job: Job, start: str) -> list[Edit]:
     first = replace(environment.network(environment.phase(0.0)), dilution=0.0)
     given = environment.after_jump(network.initial, 0.0)
     amounts, _ = starting_amounts(first, given, interface_named(job.options["solver"]))
-    own = {
-        name: float(max(amounts[index], 0)) if start == "wild_type" else None
+    # An amount of None is the member's own balanced growth.
+    own: list[Edit] = [
+        ("initial_amount", name, float(max(amounts[index], 0)) if start == "wild_type" else None)
         for index, name in enumerate(network.labels.states)
         if not network.is_external[index]
-    }
-    return start_edits(own, float(network.weight @ amounts))
+    ]
+    return [*own, ("initial_biomass", "", float(network.weight @ amounts))]

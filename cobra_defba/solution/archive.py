@@ -167,7 +167,7 @@ def _entry(mapping: Mapping[str, Any], key: str, kind: type | tuple[type, ...]) 
 def _check_facts(fields: Mapping[str, Any]) -> None:
     if fields["method"] not in ("defba", "sdefba", "rdefba"):
         raise ValueError(f"{fields['method']!r} is not a method")
-    texts = [fields["notes"], list(vars(fields["units"]).values()), *fields["groups"].values()]
+    texts = [fields["notes"], *fields["groups"].values()]
     if not all(isinstance(t, list) and all(isinstance(x, str) for x in t) for t in texts):
         raise ValueError("the notes, units and groups must be text")
     if robustness := fields["robustness"]:

@@ -138,6 +138,10 @@ def test_either_option_sets_the_rate(option, rate):
     assert cd.defba(model, end_time=2, step=0.5).growth_rate.iloc[-1] == approx(-rate, rel=1e-3)
 
 
+def test_the_docstring_of_convert_states_the_default_rate(aerobic):
+    assert f"1/h; {aerobic.starvation_decay:g} by default" in cd.convert.__doc__
+
+
 def test_the_rate_is_undoable_and_checked(aerobic, core_carbon):
     with aerobic:
         aerobic.starvation_decay = 0.1

@@ -6,14 +6,12 @@ import math
 
 from ... import _checks
 from ...model import External
-from ..settings import Settings
+from ..settings import STARVATION_DECAY, Settings
 from ..source.compounds import hydrolysis_in
 from ..source.draft import Draft, Step, Stoichiometry, combined
 from .translation import Translation
 
 SUBSYSTEM = "Endogenous respiration"
-# 1/h, or 5% a day.
-STARVATION_DECAY = 0.002
 
 
 def find_maintenance(draft: Draft) -> list[Step]:

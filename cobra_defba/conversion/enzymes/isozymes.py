@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 
 from ... import _checks
 from ..provenance import kcat_note
 from ..settings import FASTEST_TURNOVER, SECONDS_PER_HOUR
-from ..source.draft import CLOSED, Draft, Step
+from ..source.draft import CLOSED, Draft, Step, directions_of
 from .gene_rules import Complex
 from .kcat_matching import Kcat, KcatMatcher
 
@@ -41,7 +40,6 @@ def assign_enzymes(
 
 def _copies(draft: Draft, step: Step, options: list[Complex]) -> list[Step]:
     """Return a copy for each enzyme and, if the source has real bounds, one that sums them."""
-    low, high = step.limits
     stoichiometry, total = dict(step.stoichiometry), []
     if step.has_real_limits:
         counter = draft.add_species(f"{step.id}_sum", f"Sum over the isozymes of {step.id}").id
@@ -50,7 +48,7 @@ def _copies(draft: Draft, step: Step, options: list[Complex]) -> list[Step]:
             Step(draft.fresh(f"{step.id}_total"), {counter: -1.0}, step.limits, rule=step.rule)
         ]
         total[0].name = f"Bounds of {step.id}"
-    directions = (-math.inf if low < 0 else 0.0, math.inf if high > 0 else 0.0)
+    directions = directions_of(step.limits)
     gene_named = draft.source.genes.get_by_id
     return [
         replace(

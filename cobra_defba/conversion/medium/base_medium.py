@@ -15,7 +15,7 @@ from ... import _checks
 from ...errors import InputError
 from ...io.tables.media import read_medium
 from ..source.compounds import carbon_of, database_ids, is_basic, is_food, plain_id, split_id
-from ..source.draft import FORWARD, NO_BOUND, Draft, Step, combined
+from ..source.draft import FORWARD, NO_BOUND, Draft, Step, combined, directions_of
 from ..source.exchanges import Exchange, by_species, exchanges_by_id, ids_in
 from ..source.fba import Columns, Fba, Limits, columns_of, supply_of, without_uptake
 
@@ -126,7 +126,7 @@ def _least_uptake(
 
     def add(terms: Mapping[str, float], limits: Limits, kind: str) -> str:
         reaction = cobra.Reaction(f"r{len(reactions)}")
-        reaction.bounds = (-math.inf if limits[0] < 0 else 0.0, math.inf if limits[1] > 0 else 0.0)
+        reaction.bounds = directions_of(limits)
         reaction.add_metabolites(
             {species[k]: n for k, n in terms.items() if k not in draft.counters}
         )

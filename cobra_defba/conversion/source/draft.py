@@ -150,8 +150,7 @@ class Draft:
     def _reaction(self, step: Step) -> cobra.Reaction:
         low, high = step.limits
         # Absolute bounds give only the direction. Sizes are per gram, so they are proportional.
-        bounds = (-math.inf if low < 0 else 0.0, math.inf if high > 0 else 0.0)
-        reaction = cobra.Reaction(step.id, step.name, step.subsystem, *bounds)
+        reaction = cobra.Reaction(step.id, step.name, step.subsystem, *directions_of(step.limits))
         reaction.add_metabolites(
             {self.species[key]: value for key, value in step.stoichiometry.items() if value}
         )
@@ -194,6 +193,11 @@ def copy_species(original: cobra.Metabolite, kind: type, new_id: str) -> Any:
     species = kind(new_id, original.formula, original.name, original.charge, original.compartment)
     _describe(species, original)
     return species
+
+
+def directions_of(limits: tuple[float, float]) -> tuple[float, float]:
+    """Return the limits that allow the same directions, at any rate."""
+    return -math.inf if limits[0] < 0 else 0.0, math.inf if limits[1] > 0 else 0.0
 
 
 def combined(*terms: tuple[float, Mapping[str, float]]) -> Stoichiometry:

@@ -142,9 +142,8 @@ class Document:
     def _load(self, model: Element) -> Any:
         root = Element("sbml", xmlns=self._core)
         self._copy(model, root, "the model")
-        found = re.search(r"level(\d)(?:/version(\d))?", self._core)
-        level, version = found.groups("1") if found else ("3", "2")
-        root.attrib.update(level=level, version=version)
+        level, version = re.findall(r"level(\d)(?:/version(\d))?", self._core)[0]
+        root.attrib.update(level=level, version=version or "1")
         for uri, prefix in self._prefixes.items():
             if prefix and level != "3":
                 raise InputError(f"The {prefix[:-1]} package needs SBML Level 3, not {level}.")

@@ -8,10 +8,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 from .metadata import annotation_of, write_metadata
-from .vocabulary import OURS, RAM, decode_id, encode_id
-
-# COBRApy opens a file on GLPK, which takes 255 characters with the "_reverse_..." suffix.
-_LONGEST_ID = 230
+from .vocabulary import MAX_ID_BYTES, OURS, RAM, decode_id, encode_id
 
 
 class Ids:
@@ -22,7 +19,7 @@ class Ids:
 
     def new(self, id: str, prefix: str = "") -> str:
         """Return an unused SBML id that spells ``id`` if it can."""
-        sid = wanted = encode_id(id, prefix)[:_LONGEST_ID]
+        sid = wanted = encode_id(id, prefix)[:MAX_ID_BYTES]
         count = 1
         while sid in self._taken:
             count += 1

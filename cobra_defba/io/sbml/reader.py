@@ -10,8 +10,8 @@ from urllib.parse import unquote
 import cobra
 
 from ... import _checks
-from ..._files import PathLike, read_bytes
-from ...errors import FileFormatError, InputError, LimitError
+from ..._files import PathLike, blame_file, read_bytes
+from ...errors import InputError
 from ...model import DefbaModel, RunDefaults, Units
 from . import safe_xml
 from .metadata import read_history, read_metadata
@@ -53,13 +53,8 @@ def read_sbml_model(path: PathLike, *, ignore_regulation: bool = False) -> Defba
     if isinstance(path, str) and path.lstrip().startswith("<"):
         raise InputError("Give the path of an SBML file, not its text.")
     data = read_bytes(path, safe_xml.MAX_BYTES)
-    try:
-        with safe_xml.collector_paused():
-            return _build(Source(data), ignore_regulation)
-    except LimitError as error:
-        raise LimitError(f"{path}: {error}") from None
-    except InputError as error:
-        raise FileFormatError(f"{path}: {error}") from None
+    with blame_file(path), safe_xml.collector_paused():
+        return _build(Source(data), ignore_regulation)
 
 
 def _build(source: Source, ignore_regulation: bool) -> DefbaModel:

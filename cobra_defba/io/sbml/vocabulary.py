@@ -39,6 +39,9 @@ AMOUNT_UNITS = {
     "nmol": ("mole", 1e-9),
 }
 
+# GLPK takes names of 255 bytes, and COBRApy adds to a reaction's id to name its variables.
+MAX_ID_BYTES = 230
+
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NUMBER = re.compile(r"[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|inf|infinity|nan)", re.I | re.A)
 _ESCAPE = re.compile(r"__(\d{1,7})__", re.A)

@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element, SubElement
 import cobra
 
 from ...errors import InputError, LimitError
-from ...model import DefbaModel, Macromolecule, traits_of
+from ...model import DefbaModel, traits_of
 from .elements import Ids, add_element, add_ours
 from .safe_xml import MAX_DEPTH
 
@@ -29,7 +29,7 @@ class GeneWriter:
         self._model, self._species = model, species
         self.sids = {gene.id: ids.new(gene.id, "G_") for gene in model.genes}
         genes_of: dict[str, set[str | None]] = defaultdict(set)
-        macromolecules = {m.id for m in model.metabolites if isinstance(m, Macromolecule)}
+        macromolecules = model.macromolecules
         for reaction in model.reactions:
             if (enzyme := traits_of(reaction).enzyme) is not None:
                 if enzyme not in macromolecules:

@@ -24,6 +24,7 @@ from .table import Table
 TableSource: TypeAlias = PathLike | pd.DataFrame
 IsHeader = Callable[[list[Any]], bool]
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 MAX_TITLE_ROWS = 100
 _SEPARATORS = "\t;,|"
 _XLSX_MAGIC, _XLS_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -143,7 +144,7 @@ def _padded(table: Table) -> Table:
 def write_table(frame: pd.DataFrame, path: PathLike, *, index: bool = False) -> None:
     """Write a .csv, .tsv or .xlsx file atomically, so that no spreadsheet runs its text."""
     suffix = Path(path).suffix.lower()
-    if suffix not in (".csv", ".tsv", ".xlsx"):
+    if suffix not in TABLE_SUFFIXES:
         raise FileFormatError(f"{path}: a table's file name must end in .csv, .tsv or .xlsx.")
     with atomic_path(path) as temporary:
         if suffix == ".xlsx":

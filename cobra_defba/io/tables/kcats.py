@@ -15,7 +15,7 @@ from .cells import SECONDS, folded, is_gap, key, per_time_unit, readings, shown
 from .files import TableSource, find_table, load
 from .masses import mass_column, read_mass
 from .sheets import Row
-from .table import Table, nothing_usable, skipped_frame
+from .table import INDEX_HEADERS, Table, nothing_usable, skipped_frame
 
 # Two columns of a saved conversion report, which is a plain table.
 MASS_COLUMN, SOURCE_COLUMN = "enzyme_mass_da", "source"
@@ -29,7 +29,6 @@ _KNOWN_UNITS = "Use 1/s, 1/min or 1/h."
 _ID_HEADERS = ("reaction", "reaction_id", "reactions", "rxn", "rxn_id", "rxns", "reactionid", "id")
 _GENE_HEADERS = ("genes", "gene", "gene_ids", "gene_id")
 _PROTEIN_HEADERS = ("proteins", "protein", "uniprot", "uniprot_id")
-_INDEX_HEADERS = ("", "unnamed_0", "index")
 _DLKCAT_HEADER = ["reaction", "gene", "substrate", "smiles", "sequence", "kcat"]
 _KCAT_HEADER = re.compile(r"k_?cats?(?:_values?)?(?:_(.*))?")
 _RANGE_ENDS = {"low": "low", "lower": "low", "high": "high", "upper": "high"}
@@ -101,7 +100,7 @@ def read_kcats(source: TableSource, *, unit: str | None = None) -> KcatTable:
 def _starts_table(cells: list[Any]) -> bool:
     keys = [key(cell) for cell in cells]
     named = (*_ID_HEADERS, *_GENE_HEADERS, *_PROTEIN_HEADERS, "kcat_mw")
-    has_ids = keys[0] in _INDEX_HEADERS or any(name in named for name in keys)
+    has_ids = keys[0] in INDEX_HEADERS or any(name in named for name in keys)
     return (has_ids and any(map(_KCAT_HEADER.fullmatch, keys))) or _is_dlkcat_row(cells)
 
 
@@ -163,7 +162,7 @@ class _Reader:
             return named
         for position, name in enumerate(table.keys):
             cells = (row.cells[position] for row in table.rows)
-            if name in _INDEX_HEADERS and any(cell != "" and not readings(cell) for cell in cells):
+            if name in INDEX_HEADERS and any(cell != "" and not readings(cell) for cell in cells):
                 return position
         if self.genes is not None or self.proteins is not None:
             return None

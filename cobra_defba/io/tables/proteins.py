@@ -15,7 +15,7 @@ from .cells import is_gap, key, shown
 from .files import TableSource, find_table, load
 from .masses import mass_column, mass_unit, read_mass
 from .sheets import Row, check_size
-from .table import Table, nothing_usable, skipped_frame
+from .table import INDEX_HEADERS, Table, nothing_usable, skipped_frame
 
 _EXPECTED = (
     "A protein table needs a column 'gene' and one of 'mass_da', 'sequence' and 'subunits', "
@@ -25,7 +25,6 @@ _NAME_HEADER = re.compile(
     r"(genes?|locus|locus_tag|orf|uniprot|accession|protein|entry)(_ids?)?|id"
     r"|entry_name|gene_names?(_.*)?|uniprot_accession|from"
 )
-_INDEX_HEADERS = ("", "unnamed_0", "index")
 _SEQUENCE_HEADERS = ("sequence", "seq", "protein_sequence", "aa_sequence")
 _SUBUNIT_HEADERS = ("subunits", "subunit_count")
 # A record starts the file, or follows a title and has nothing but letters on its next line.
@@ -84,7 +83,7 @@ def read_proteins(source: TableSource) -> ProteinTable:
 
 def _is_header(cells: list[Any]) -> bool:
     keys = [key(cell) for cell in cells]
-    has_names = keys[0] in _INDEX_HEADERS or any(map(_NAME_HEADER.fullmatch, keys))
+    has_names = keys[0] in INDEX_HEADERS or any(map(_NAME_HEADER.fullmatch, keys))
     return has_names and any(
         name in _SEQUENCE_HEADERS + _SUBUNIT_HEADERS or mass_unit(cell) is not None
         for name, cell in zip(keys, cells, strict=True)
@@ -94,7 +93,7 @@ def _is_header(cells: list[Any]) -> bool:
 def _table_entries(table: Table) -> list[_Entry]:
     name_columns = [i for i, name in enumerate(table.keys) if _NAME_HEADER.fullmatch(name)]
     # An unnamed first column is an index: of genes, or of row numbers beside named columns.
-    if table.keys[0] in _INDEX_HEADERS and not (
+    if table.keys[0] in INDEX_HEADERS and not (
         name_columns and all(table.text(row, 0).isdigit() for row in table.rows)
     ):
         name_columns.insert(0, 0)

@@ -14,6 +14,9 @@ from ...errors import FileFormatError
 from .cells import is_gap, key, readings, shown
 from .sheets import Row
 
+# What pandas and spreadsheets put above an index.
+INDEX_HEADERS = ("", "unnamed_0", "index")
+
 
 @dataclass
 class Table:
