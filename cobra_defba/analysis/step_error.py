@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,11 @@ from ..formulation import events
 from ..formulation.environment import Environment
 from ..formulation.network import freeze
 from ..formulation.objectives import Product
-from ..methods.defba import defba
-from ..methods.receding import rdefba, sdefba
+from ..methods.by_name import TIME_COURSES
 from ..model import DefbaModel
 from ..solution import Solution
 from .reading import grid_of
 
-_METHODS: dict[str, Callable[..., Solution]] = {"defba": defba, "sdefba": sdefba, "rdefba": rdefba}
 _ORDERS = {"euler": 1, "midpoint": 2, "damped": 2, "radau2": 3, "radau3": 5}
 _FACTORS = {"half": 0.5, "double": 2.0}
 
@@ -61,7 +58,9 @@ def step_error(
     grid, factor = grid_of(solution), _FACTORS[_checks.choice(compare, _FACTORS, "compare")]
     options = _options(solution) | _other_grid(solution.settings, factor)
     _check_pair(model, solution, options["events"])
-    other = _METHODS[solution.method](model, **options, time_limit=time_limit, progress=progress)
+    other = TIME_COURSES[solution.method](
+        model, **options, time_limit=time_limit, progress=progress
+    )
     order = _ORDERS[solution.settings["scheme"]]
     if factor > 1:
         # A switch between grid points costs the high orders their advantage. Assuming them here

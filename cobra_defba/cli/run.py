@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 
 from ..errors import RunInterrupted, SolveError
 from ..io.tables.files import write_table
-from ..methods.defba import defba
-from ..methods.receding import rdefba, sdefba
+from ..methods.by_name import TIME_COURSES
 from ..plots.overview import save_overview
 from ..plots.runs import distinct
 from ..report import write_report
@@ -22,13 +20,12 @@ from .flags import add_experiment_flags, experiment_of, source_name
 from .output import add_folder_flag, check_output_file, output_folder
 from .terminal import complain, say
 
-_METHODS: dict[str, Callable[..., Solution]] = {"defba": defba, "sdefba": sdefba, "rdefba": rdefba}
 _SOLUTION_FILE = "solution.zip"
 _LEAST_GROWTH = 1e-6
 
 
 def _declare_run(parser: argparse.ArgumentParser) -> None:
-    add_experiment_flags(parser, methods=_METHODS)
+    add_experiment_flags(parser, methods=TIME_COURSES)
     add_folder_flag(parser, "MODEL_METHOD")
 
 
@@ -40,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
     name = source_name(args.source).removesuffix("_defba")  # which convert appends
     with output_folder(args.output, f"{name}_{method}") as folder:
         try:
-            solution = _METHODS[method](model, progress=not args.quiet, **options)
+            solution = TIME_COURSES[method](model, progress=not args.quiet, **options)
         except (SolveError, RunInterrupted) as stop:
             if stop.partial is not None:
                 _write_results(stop.partial, experiment.as_run(stop.partial, options), folder)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,19 +10,10 @@ from optlang import interface as status
 
 from ..analysis.variables import Variables
 from ..errors import InputError, SolveError
-from ..methods.defba import defba
-from ..methods.rba import rba
-from ..methods.receding import rdefba, sdefba
 from ..model import DefbaModel
 from ..solution import BalancedGrowth, Solution
 from .edits import Edit, apply_edits, edited_events
 
-METHODS: dict[str, Callable[..., Any]] = {
-    "defba": defba,
-    "sdefba": sdefba,
-    "rdefba": rdefba,
-    "rba": rba,
-}
 INVALID, ERROR, CRASHED = "invalid", "error", "crashed"
 
 
