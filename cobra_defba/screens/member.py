@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,10 +11,13 @@ from optlang import interface as status
 
 from ..analysis.variables import Variables
 from ..errors import InputError, SolveError
+from ..methods.by_name import TIME_COURSES
+from ..methods.rba import rba
 from ..model import DefbaModel
 from ..solution import BalancedGrowth, Solution
 from .edits import Edit, apply_edits, edited_events
 
+METHODS: dict[str, Callable[..., Any]] = TIME_COURSES | {"rba": rba}
 INVALID, ERROR, CRASHED = "invalid", "error", "crashed"
 
 

@@ -96,7 +96,7 @@ def test_a_trickle_of_food_goes_to_maintenance_first(aerobic, method, _textbook)
     run = method(aerobic, end_time=6, step=0.5, events=[cd.Feed(GLUCOSE, rate=0.2)])
     unpaid = MAINTENANCE * mean_biomass(run) - 0.2 * atp_from_glucose(_textbook)
     assert burnt(run)[7:] == approx(DECAY * unpaid[7:] / MAINTENANCE, rel=0.01)
-    assert run.amounts[GLUCOSE][3:].max() < 1e-6
+    assert run.amounts[GLUCOSE].loc[3:].max() < 1e-6
 
 
 def test_a_slow_chemostat_pays_its_maintenance_from_the_feed(aerobic, _textbook):
@@ -115,7 +115,8 @@ def test_cells_that_cannot_grow_live_on_the_food_that_is_there(aerobic, method):
     aerobic.externals.nh4_e.unlimited, aerobic.initial_amounts["nh4_e"] = False, 0.3
     run = method(aerobic, end_time=3, step=0.5)
     assert not burnt(run).any()
-    assert run.biomass[1:].to_numpy() == approx(0.1 + 0.3 / 5.4528, rel=1e-3)  # mmol N in a gram
+    # A gram holds 5.4528 mmol of nitrogen.
+    assert run.biomass.loc[1:].to_numpy() == approx(0.1 + 0.3 / 5.4528, rel=1e-3)
 
 
 @pytest.mark.parametrize("scheme", ["midpoint", "euler", "radau2"])
