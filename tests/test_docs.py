@@ -1,20 +1,19 @@
 """The README, the manual and the tutorials run as they are written."""
 
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
 
-import nbclient
 import nbformat
 import pytest
-
-pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 TUTORIALS = sorted(ROOT.glob("tutorials/*.ipynb"))
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+OF_ONE_MACHINE = re.compile(r"/(tmp|home|Users|var)/|[A-Z]:\\| at 0x[0-9a-f]+")
 
 
 def name_of(path):
@@ -49,6 +48,7 @@ def links_of(path):
     return [((path.parent / file).resolve() if file else path, anchor) for file, anchor in targets]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if script_of(page)], ids=name_of)
 def test_examples_run(page, tmp_path):
     script, folder = tmp_path / f"page_{page.stem}.py", tmp_path / "empty"
@@ -73,12 +73,29 @@ def test_readme_links_to_every_page_and_tutorial():
 
 
 @pytest.mark.parametrize("path", TUTORIALS, ids=name_of)
-def test_tutorial_runs(path, tmp_path):
+def test_tutorial_is_saved_with_clean_outputs(path):
+    """`python tutorials/refresh.py` saves it so."""
+    cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert not any("execution" in cell.metadata for cell in cells), "it holds timings"
 
-    notebook = nbformat.read(path, as_version=4)
-    assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without outputs"
-    client = nbclient.NotebookClient(notebook, kernel_name="python3", timeout=1800)
-    # A kernel that the user has installed under this name may belong to another environment.
-    client.km = client.create_kernel_manager()
-    client.km.kernel_spec.argv[0] = sys.executable
-    client.execute(cwd=str(tmp_path))
+    for cell in cells:
+        figures = [out for out in cell.outputs if "image/png" in out.get("data", {})]
+        assert figures or not re.search(r"subplots\(|\.plot\(\)|cd\.plot_", cell.source)
+
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    for output in outputs:
+        assert output.output_type != "error"
+        assert output.get("name") != "stderr", output.text
+        text = output.text if output.output_type == "stream" else output.data["text/plain"]
+        assert text, "a progress line has left an empty output"
+        assert not OF_ONE_MACHINE.search(text)
+    assert path.stat().st_size < 250_000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", TUTORIALS, ids=name_of)
+def test_tutorial_runs(path):
+    execute = runpy.run_path(str(ROOT / "tutorials" / "refresh.py"))["execute"]
+    execute(nbformat.read(path, as_version=4))
