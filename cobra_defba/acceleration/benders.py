@@ -21,8 +21,6 @@ from ..solvers.base import Answer, Deadline
 from ..solvers.highs import Highs
 from ..solvers.verified import Solver
 
-# The relative distance between the two bounds on the optimum at which a solve ends.
-GAP = 1e-7
 _MOST_ROUNDS = 300
 # The first pivots of the dual simplex give most of a cut; only the last round needs the rest.
 _PIVOTS_FOR_A_CUT = 20
@@ -38,10 +36,12 @@ class Benders:
     ----------
     owner : ndarray
         The block of each variable, or -1 for the master. No row may span two blocks.
+    gap : float
+        The relative distance between the two bounds on the optimum at which a solve ends.
     """
 
-    def __init__(self, owner: Ints) -> None:
-        self._owner = owner
+    def __init__(self, owner: Ints, gap: float = 1e-7) -> None:
+        self._owner, self._gap = owner, gap
         self._source: LinearProgram | None = None
         self._solvers = [Solver(first=Highs()) for _ in range(owner.max() + 1)]
         self._whole = Solver()
@@ -71,7 +71,7 @@ class Benders:
             if not proposal.optimal:
                 return proposal
             hopes = master.hopes(proposal)
-            allowed = GAP * abs(proposal.objective) / len(blocks)
+            allowed = self._gap * abs(proposal.objective) / len(blocks)
             at = [proposal.values[block.link_places] for block in blocks]
             # Quick cuts first. Only if the proposal survives them are the blocks solved in full.
             for pivots in (_PIVOTS_FOR_A_CUT, 0):
@@ -87,9 +87,10 @@ class Benders:
                     master.add([cut for cut, e in zip(cuts, excess, strict=True) if e > allowed])
                     break
                 if all(answer.optimal for answer in answers):
-                    if excess.min() < -_SPOILT * GAP * np.abs(hopes).sum():
+                    if excess.min() < -_SPOILT * self._gap * np.abs(hopes).sum():
                         return Answer(status.NUMERIC)
-                    return self._joined(program, proposal, answers)
+                    gap = excess.clip(0).sum() / (abs(proposal.objective) or 1.0)
+                    return replace(self._joined(program, proposal, answers), gap=gap)
         return Answer(status.NUMERIC)
 
     def _split(self, program: LinearProgram) -> None:

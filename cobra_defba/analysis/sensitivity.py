@@ -168,7 +168,7 @@ def _gains(model: DefbaModel, deadline: Deadline, options: dict[str, Any]) -> tu
     # The least total flux is chosen among the optima, so it cannot change the objective.
     options = options | {"parsimonious": False, "events": _listed(options.get("events", ()))}
     problem = build_problem(model, **options)
-    plan = problem._planner.solve(problem._options.start[0], 0.0, deadline)
+    plan = problem._planner.solve(problem._start, 0.0, deadline)
     gains, aim = _capacity_gains(plan), options.get("objective")
     if isinstance(aim, Product) and aim.growth_share:
         # The last row demands a share of the best growth, which moves with the kcats too.

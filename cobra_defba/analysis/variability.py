@@ -121,7 +121,7 @@ def variability(
         problem = build_problem(model, **options)
         targets = _Targets(problem, chosen, _indices(problem, at))
     with progress_bar("Variability", len(targets.index), progress) as advance, deadline.enforced():
-        plan = problem._planner.solve(problem._options.start[0], 0.0, deadline)
+        plan = problem._planner.solve(problem._start, 0.0, deadline)
         optimum = plan.answer
         program = _near_optimal(problem, plan, tolerance)
         rows: list[Floats] = []

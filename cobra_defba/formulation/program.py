@@ -97,6 +97,12 @@ class LinearProgram:
         lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
 
+    def with_free_rows(self, rows: Ints) -> LinearProgram:
+        """Return the program with no bounds on some rows."""
+        lower, upper = self.row_lower.copy(), self.row_upper.copy()
+        lower[rows], upper[rows] = -np.inf, np.inf
+        return replace(self, row_lower=lower, row_upper=upper)
+
     def part(self, rows: Ints, columns: Ints, like: LinearProgram | None = None) -> LinearProgram:
         """Return the program on some rows and columns; the other variables count as zero.
 

@@ -48,6 +48,12 @@ class Slice:
             self.columns.reaction == (respiration.reaction if respiration else -1)
         )
 
+    def shares_of_growth(self) -> tuple[Rows, sparse.csr_array]:
+        """Return the quota rows, and the same rows on what the fluxes make."""
+        rows = self.point_rows.select(np.flatnonzero(self.point_rows.family != "biomass"))
+        mass = sparse.csr_array((self.network.weight @ self.change)[np.newaxis])
+        return rows, rows.on_point @ sparse.vstack([self.change, mass], format="csr")
+
     def point(self, amounts: Floats) -> Floats:
         """Return the amounts with their biomass appended."""
         return np.append(amounts, self.network.weight @ amounts)

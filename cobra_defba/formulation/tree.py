@@ -20,9 +20,6 @@ from .slice import Slice, common_slice
 from .uncertainty import Factors, with_factors
 from .window import Jump, Node, check_size
 
-# A grid of this many steps is coarse enough.
-_FEW_STEPS = 8
-
 
 @dataclass(frozen=True)
 class Step:
@@ -47,21 +44,6 @@ def steps_of(environment: Environment, grid: Floats, *, surprises: bool) -> tupl
         )
         for start, end in paced(pairwise(grid.tolist()))
     )
-
-
-def coarser(steps: Sequence[Step]) -> Sequence[Step]:
-    """Join steps in threes, except across an event; few steps stay as they are."""
-    joined: list[Step] = []
-    count = 0
-    for step in steps:
-        alike = joined and step.phase == joined[-1].phase and step.jump is None
-        if alike and count < 3 and len(steps) > _FEW_STEPS:
-            joined[-1] = replace(joined[-1], length=joined[-1].length + step.length)
-            count += 1
-        else:
-            joined.append(step)
-            count = 1
-    return joined
 
 
 class Tree:

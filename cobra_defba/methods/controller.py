@@ -51,7 +51,7 @@ class Controller:
     ----------
     model : DefbaModel
         The model. Later edits to it do not reach the controller.
-    step, horizon, scheme, events, objective, discount, parsimonious, solver, fast_paths
+    step, horizon, scheme, events, objective, discount, parsimonious, solver, fast_paths, gap, quick
         As for ``sdefba``.
     uncertainty, scenarios, weights, max_scenarios, seed, robust_horizon, worst_case, plant
         As for ``rdefba``. With neither ``uncertainty`` nor ``scenarios`` the controller is
@@ -88,6 +88,8 @@ class Controller:
         parsimonious: bool = False,
         solver: str | ModuleType | None = None,
         fast_paths: bool = True,
+        gap: float | None = None,
+        quick: bool = False,
         time_limit: float | None = None,
     ) -> None:
         self._window = SlidingWindow(checked_options(locals()))

@@ -27,6 +27,8 @@ def defba(
     parsimonious: bool = False,
     solver: str | ModuleType | None = None,
     fast_paths: bool = True,
+    gap: float | None = None,
+    quick: bool = False,
     time_limit: float | None = None,
     progress: bool = True,
 ) -> Solution:
@@ -54,7 +56,13 @@ def defba(
     solver : str, optional
         An optlang interface such as "glpk" or "hybrid" (HiGHS); by default the model's.
     fast_paths : bool
-        With HiGHS, solve large problems in parts. The optimum is the same.
+        With HiGHS, solve large problems in parts.
+    gap : float, optional
+        How far from the optimum an "optimal" answer may be, as a proven share of it. By default
+        1e-4 on a working set of enzymes and 1e-7 in a decomposition; a whole LP has no gap.
+    quick : bool
+        Return a course that meets every constraint, without proving it the best. Its status is
+        "feasible", and its ``gap`` is the estimated loss.
     time_limit : float, optional
         Seconds for the whole call.
     progress : bool
@@ -68,6 +76,9 @@ def defba(
     ------
     InfeasibleError, UnboundedError, TimeLimitError, NumericalError
         If there is no verified optimum; ``findings`` holds the likely causes.
+    RunInterrupted
+        On Ctrl-C. Like a ``TimeLimitError``, it has the best feasible course so far, if there
+        is one, as ``partial``.
     """
     options = checked_options(locals())
     return Problem(options)._solve(options.deadline, progress)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -20,12 +22,13 @@ from ..solution import Solution
 from ..solvers.base import Deadline
 from ..solvers.optlang_route import Optlang, from_optlang, to_optlang
 from ..solvers.verified import Solver
-from .planning.course import best_course, read_course
+from .planning.course import Course, read_course
 from .planning.options import Options
-from .planning.planner import Plan, Planner
-from .planning.readback import assemble
+from .planning.planner import Plan
+from .planning.readback import assemble, keeping_the_steps
+from .planning.shortcuts import RunPlanner
 from .planning.stages import Ladder
-from .progress import progress_bar
+from .progress import progress_bar, run_progress
 
 # GLPK takes names of up to 255 characters.
 _LONGEST_ID_IN_A_NAME = 200
@@ -47,8 +50,7 @@ class Problem:
             steps = steps_of(options.environment, self.times, surprises=False)
             for length, phase in dict.fromkeys((step.length, step.phase) for step in steps):
                 options.tree.check_step(length, phase)
-            self._planner = Planner(options)
-            self._planner.prepare(steps, options.start[0])
+            self._steps, self._start = steps, options.start[0]
 
     @cached_property
     def lp(self) -> Any:
@@ -111,18 +113,33 @@ class Problem:
         return self._solve(Deadline(time_limit), progress)
 
     def _solve(self, deadline: Deadline, progress: bool) -> Solution:
-        edited = "lp" in vars(self)
-        with progress_bar("deFBA", None, progress), deadline.enforced():
-            if edited:
+        options = self._options
+        if "lp" in vars(self):
+            with progress_bar("deFBA", None, progress), deadline.enforced():
                 plan = self._solve_lp(deadline)
-                steps = read_course(self._options, plan, self.times)
-            else:
-                steps = best_course(self._planner, self.times, deadline)
-        solution = assemble(self._options, steps, "defba")
-        if not edited:
-            return solution
-        residual = float(plan.answer.residuals.max())
-        return replace(solution, objective_value=plan.objective_value, residual=residual)
+                steps = read_course(options, plan, self.times)
+            solution, residual = assemble(options, steps, "defba"), plan.answer.residuals.max()
+            return replace(solution, objective_value=plan.objective_value, residual=float(residual))
+        rounds = count(1)
+
+        def show(plan: Plan) -> None:
+            gap = f", gap {plan.answer.gap:.1e}" * math.isfinite(plan.answer.gap)
+            advance(f"round {next(rounds)}, objective {plan.objective_value:.6g}{gap}")
+
+        course = Course(options, show)
+        with (
+            keeping_the_steps(options, "defba", course.so_far),
+            run_progress("deFBA", None, progress, hint=not options.quick) as advance,
+            deadline.enforced(),
+        ):
+            steps = course.solve(deadline)
+        return assemble(options, steps, "defba")
+
+    @cached_property
+    def _planner(self) -> RunPlanner:
+        planner = RunPlanner(self._options)
+        planner.prepare(self._steps, self._start)
+        return planner
 
     def _solve_lp(self, deadline: Deadline) -> Plan:
         """Read ``lp`` back into arrays, so that it is scaled and checked like any other."""
@@ -134,7 +151,7 @@ class Problem:
             return _with_edits(planner.program(stage), stage, given, edited)
 
         def plan_from_the_start(in_turn: bool) -> Plan:
-            planner.start_at(options.start[0], deadline, in_turn=in_turn)
+            planner.start_at(self._start, deadline, in_turn=in_turn)
             ladder = Ladder(program, lambda _, lp: solver.solve(lp, deadline))
             return planner.plan(ladder, 0.0, deadline)
 
@@ -157,7 +174,7 @@ class Problem:
     @cached_property
     def _program(self) -> LinearProgram:
         """The LP as ``lp`` is given it. Only a solve can tell which steps are starved."""
-        planner, start = self._planner, self._options.start[0]
+        planner, start = self._planner, self._start
         planner.start_at(start, Deadline())
         if planner.starves:
             with suppress(SolveError):

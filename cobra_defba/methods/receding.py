@@ -6,10 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from types import ModuleType
 from typing import Any
 
-from optlang import interface as status
-
 from .. import _checks
-from ..errors import InputError, RunInterrupted, SolveError
+from ..errors import InputError
 from ..formulation.events import Event
 from ..formulation.network import Network, check_model
 from ..formulation.objectives import Product
@@ -18,8 +16,8 @@ from ..solution import Solution
 from ..solution.solution import METHOD_NAMES
 from .controller import Ranges
 from .planning.options import Options, checked_options
-from .planning.readback import KeptStep, assemble
-from .progress import progress_bar
+from .planning.readback import KeptStep, assemble, keeping_the_steps
+from .progress import run_progress
 from .sliding_window import SlidingWindow
 
 
@@ -36,6 +34,8 @@ def sdefba(
     parsimonious: bool = False,
     solver: str | ModuleType | None = None,
     fast_paths: bool = True,
+    gap: float | None = None,
+    quick: bool = False,
     time_limit: float | None = None,
     progress: bool = True,
 ) -> Solution:
@@ -52,8 +52,11 @@ def sdefba(
         asks ``prediction_horizon``. By default the model's horizon, or else "auto".
     events : sequence of Feed, Bolus, MediumShift, Dilution or BoundChange
         Changes of the environment; each is a surprise unless it is ``foreseen``.
-    scheme, objective, discount, parsimonious, solver, fast_paths, time_limit, progress
-        As for ``defba``. The aim applies to each window.
+    scheme, objective, discount, parsimonious, solver, fast_paths, gap, quick
+        As for ``defba``. The aim and the gap apply to each window. A quick run also looks
+        ahead in ever longer steps.
+    time_limit, progress
+        As for ``defba``.
 
     Returns
     -------
@@ -145,25 +148,18 @@ def rdefba(
 def _recede(method: str, options: Options, progress: bool) -> Solution:
     window, kept = SlidingWindow(options), list[KeptStep]()
 
-    def so_far(word: str) -> Solution:
-        robustness = window.robustness() if method == "rdefba" else None
-        return assemble(
-            options, kept, method, status=word, horizon=window.horizon, robustness=robustness
-        )
-
-    try:
-        with progress_bar(METHOD_NAMES[method], len(options.times) - 1, progress) as advance:
-            while window.time < options.times[-1] - options.environment.tolerance:
-                kept.append(window.advance(window.amounts, window.time, options.deadline))
-                advance()
-    except SolveError as error:
-        error.partial = so_far(error.status) if kept else None
-        raise
-    except KeyboardInterrupt:
-        stop = RunInterrupted(f"Stopped after {len(kept)} steps, which are kept in .partial.")
-        stop.partial = so_far(status.ABORTED) if kept else None
-        raise stop from None
-    solution = so_far(status.OPTIMAL)
+    facts: dict[str, Any] = {"horizon": window.horizon}
+    if method == "rdefba":
+        facts["robustness"] = window.robustness
+    label, count = METHOD_NAMES[method], len(options.times) - 1
+    with (
+        keeping_the_steps(options, method, lambda: kept, **facts),
+        run_progress(label, count, progress, hint=not options.quick) as advance,
+    ):
+        while window.time < options.times[-1] - options.environment.tolerance:
+            kept.append(window.advance(window.amounts, window.time, options.deadline))
+            advance("")
+    solution = assemble(options, kept, method, **facts)
     if isinstance(options.objective, Product):
         solution.notes.extend(_postponed(options.objective.species, options.network, kept))
     return solution

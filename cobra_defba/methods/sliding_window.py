@@ -16,8 +16,8 @@ from ..formulation.uncertainty import with_factors
 from ..solvers.base import Deadline
 from .horizon import horizon_at
 from .planning.options import Options
-from .planning.planner import Planner
 from .planning.readback import KeptStep, read_step, without_dust
+from .planning.shortcuts import RunPlanner
 
 
 class SlidingWindow:
@@ -36,7 +36,7 @@ class SlidingWindow:
                 f"{self._steps}."
             )
         tree.check_size(self._steps)
-        self.planner = Planner(options, receding=True)
+        self.planner = RunPlanner(options, receding=True)
         self.time, self.amounts = 0.0, options.start[0]
         self._sampling_error = 0.0
 
@@ -44,8 +44,8 @@ class SlidingWindow:
         """Take one step from a state. If that fails, nothing has moved."""
         options, planner, grid = self.options, self.planner, self.grid(time)
         with deadline.enforced():
-            planner.prepare(steps_of(options.environment, grid, surprises=True), amounts)
-            plan = planner.solve(amounts, time, deadline)
+            steps = steps_of(options.environment, grid, surprises=True)
+            plan = planner.best(steps, options.tree.robust_steps, amounts, time, deadline)
         if (scenarios := options.tree.scenarios).pairs:
             error = scenarios.sampling_error(planner.scenario_values(plan))
             self._sampling_error = max(self._sampling_error, error)

@@ -31,7 +31,8 @@ class Solution(Summarised):
     model_id : str
         The model's id.
     status : str
-        optlang's word: "optimal", or in the ``partial`` of an error what ended the run.
+        optlang's word: "optimal", "feasible" for a quick run, or in the ``partial`` of an error
+        what ended the run.
     objective_value : float
         The objective of this trajectory, from 0 to its last time.
     residual : float
@@ -71,6 +72,9 @@ class Solution(Summarised):
         Choices that the run made, such as a start from balanced growth.
     versions : dict
         Versions of this package and its solvers at the time of the run.
+    gap : float
+        How far the optimum may lie above ``objective_value``, as a share of it: proven or, for
+        a quick run, estimated. In a receding run, the largest of any window.
     """
 
     method: str
@@ -93,6 +97,7 @@ class Solution(Summarised):
     units: Units
     notes: list[str]
     versions: dict[str, str]
+    gap: float = 0.0
 
     # The plots layer, which depends on this one, supplies it.
     plot: ClassVar[Any]

@@ -26,6 +26,7 @@ class Answer:
 
     ``duals`` are the gains in the objective for each unit by which a row's bounds rise.
     ``residuals`` are the rows' violations, each relative to its own terms.
+    ``gap`` is how far at most the optimum lies above the ``objective``, as a share of it.
     """
 
     status: str
@@ -33,6 +34,7 @@ class Answer:
     duals: Floats = field(default_factory=lambda: np.empty(0))
     objective: float = math.nan
     residuals: Floats = field(default_factory=lambda: np.empty(0))
+    gap: float = 0.0
 
     @property
     def optimal(self) -> bool:

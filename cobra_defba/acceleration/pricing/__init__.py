@@ -8,8 +8,3 @@ that proves the optimum, or it names what to take in or to split.
 Two words are short for longer ones. The LP is maximised, so a column's *profit* is its reduced
 cost. An enzyme's *rent* is the dual of its capacity row: what its reactions pay to use it.
 """
-
-from .priced import PricedSolver
-from .working_set import WorkingSet
-
-__all__ = ["PricedSolver", "WorkingSet"]

@@ -1,192 +1,158 @@
-"""Extends the duals of a restricted LP to the whole one, or finds what would pay."""
+"""Extends the duals of a restricted LP to the whole one, and names what they leave a profit on."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ...formulation.program import Floats, LinearProgram, Mask
-from ...formulation.slice import Slice
 from ...solvers.base import Answer, Deadline
-from .layout import Layout
+from .bound import Bound
+from .reduction import Reduction
 from .rents import Rents
-from .subproblem import PricingProblem
-from .working_set import WorkingSet
+from .subproblem import PricingProblems
 
-# The largest scaled reduced cost in a proven optimum: HiGHS's own default.
-_DUAL_TOLERANCE = 1e-7
-_ROUNDING = 1e-11
-# No price exceeds that of the dearest state in use by more than this factor.
+# No cost in a pricing problem exceeds the worth of the dearest state by more than this factor.
 _DEAREST = 100
-# Limits on the other fluxes in a pricing problem, in expected sizes. Profit lands on the tightest.
-_OUTSIDE, _ABSENT_ENZYME, _TRACE = 30.0, 1.0, 1e-4
-# Rents leave a margin, so that rounding in a pricing problem cannot push them over the limit.
-_SHARE_ASKED = 0.999
-_SWEEPS = 4
+# Demands for externals, in expected sizes. A trace lifts a dual to what the species costs to make.
+_TRACE, _LITTLE = 1e-6, 1e-3
+# A cost that the solver can just tell from zero, relative to the largest.
+_NEEDLESS = 3e-9
+# A new flux must bring this share of a node's profit, and a node this share of the largest one.
+_FEE, _WORTH_A_LOOK = 0.02, 0.1
+# Under this gap few columns are still missing, and a node's next best ones save rounds.
+_NEAR, _NEXT_BEST = 1e-2, 2
 
 
-@dataclass(frozen=True, eq=False)
-class Verdict:
-    """Duals for all rows, the variables that they leave a profit on, and fluxes worth trying."""
+class Certificate:
+    """Duals for all rows of a program, with the ``bound`` that they prove.
 
-    duals: Floats
-    profitable: Mask
-    promising: Mask
-
-
-class Certifier:
-    """Prices what lies outside a working set, and keeps the pricing problems warm."""
-
-    def __init__(self) -> None:
-        self._problems: dict[tuple[int, int], PricingProblem] = {}
-
-    def judge(
-        self,
-        layout: Layout,
-        working: WorkingSet,
-        program: LinearProgram,
-        answer: Answer,
-        deadline: Deadline,
-    ) -> Verdict:
-        """Return the verdict on a restricted optimum."""
-        problems = [self._problem(layout, node.piece) for node in layout.window.nodes]
-        search = _Search(layout, working, program, answer, problems, deadline)
-        for _ in range(_SWEEPS):
-            duals, profitable = search.sweep()
-            if not profitable.any():
-                return Verdict(duals, profitable, np.zeros(len(working.fluxes), dtype=bool))
-            # Better rents can clear an absent enzyme, but nothing else.
-            if profitable[layout.fluxes][:, working.fluxes | ~layout.builds].any():
-                break
-        return Verdict(duals, profitable, search.promising(profitable))
-
-    def _problem(self, layout: Layout, piece: Slice) -> PricingProblem:
-        key = id(piece.network.balance), id(piece.network.change)
-        if key not in self._problems:
-            self._problems[key] = PricingProblem(piece, layout.window.sizes, layout.steps.max())
-        return self._problems[key]
-
-
-class _Search:
-    """Seeks duals for the rows outside a working set: rents first, then prices node by node."""
+    The restricted LP says little about what it does not use. So the rents of the enzymes that a
+    cell starts without are raised as far as they go, and each pricing problem finds the highest
+    duals for the externals that never appear.
+    """
 
     def __init__(
         self,
-        layout: Layout,
-        working: WorkingSet,
+        reduction: Reduction,
+        problems: PricingProblems,
         program: LinearProgram,
         answer: Answer,
-        problems: list[PricingProblem],
         deadline: Deadline,
     ) -> None:
-        self._layout, self._working, self._program = layout, working, program
-        self._duals, self._problems, self._deadline = answer.duals, problems, deadline
-        external, fluxes = layout.network.is_external, layout.fluxes
-        gains, tolerance = _reduced_costs(program, answer.duals)
-        self._rents = Rents(layout, ~working.states & ~external, gains[layout.amounts])
-        # Every flux is charged a little, so that rounding cannot make a balanced one profitable.
-        self._charge, self._open = 0.1 * tolerance[fluxes], program.upper[fluxes] > 0
-        profits = np.where(self._open, gains[fluxes] - self._charge, -np.inf)
-        # The restricted LP has settled these, by a bound or as members of a group.
-        settled = working.fluxes & (layout.builds | ~layout.unbounded)
-        profits = np.where(settled, np.minimum(profits, -self._charge), profits)
-        self._profits = np.where(program.lower[fluxes] > 0, -self._charge, profits)
-        self._limits = np.where(working.fluxes, np.inf, _OUTSIDE)
-        self._limits[self._rents.catalysed] = _ABSENT_ENZYME
-        self._limits[self._rents.building] = _TRACE
-        worth = np.abs(answer.duals[layout.dynamics] * layout.window.sizes.point[:-1])
-        self._worth, self._dearest = worth.sum(axis=1), _DEAREST * (worth.max() or 1.0)
-        self._absent, self._paid = ~working.states & external, _rent_paid(layout, answer)
-        self._claimed = np.zeros(layout.amounts.shape)
-        self._solved: list[tuple[PricingProblem, LinearProgram, Floats]] = []
+        self._reduction, self._deadline = reduction, deadline
+        layout, working = self._layout, self._working = reduction.layout, reduction.working
+        window, fluxes, step = layout.window, layout.fluxes, layout.steps.max()
+        self._problems = [problems.of(node.piece, window.sizes, step) for node in window.nodes]
+        worth = np.abs(answer.duals[layout.dynamics] * window.sizes.lean_point[:-1])
+        self._worth, dearest = worth.sum(axis=1), worth.max(axis=1)
+        self._dearest = _DEAREST * np.where(dearest > 0, dearest, dearest.max() or 1.0)
+        unused = working.unused(layout, program, answer.values) & ~working.alone
+        self._absent = layout.network.is_external & (~working.states | unused)
+        self._open = program.upper[fluxes] > 0
+        # Rows that slack variables loosen are no limits.
+        self._loose = np.diff(program.matrix[:, window.width :].indptr) > 0
+        gains = (program.cost - answer.duals @ program.matrix)[fluxes]
+        bounded = np.where(gains > 0, program.upper[fluxes] < np.inf, program.lower[fluxes] > 0)
+        # The restricted LP has settled these by the duals of their bounds.
+        settled = np.where(working.fluxes & self._open & bounded, gains, 0.0)
+        duals = answer.duals.copy()
+        duals[layout.dynamics[:, self._absent]] = 0.0
+        duals = Rents(reduction, program, answer, duals, settled).duals()
+        gains = (program.cost - duals @ program.matrix)[fluxes] - settled
+        self._solved: list[tuple[LinearProgram, Answer]] = []
+        self._profits = np.array([self._price(node, own, duals) for node, own in enumerate(gains)])
+        self.bound = Bound(layout, program, duals, settled, self._profits)
 
-    def sweep(self) -> tuple[Floats, Mask]:
-        """Return duals for all rows, and the variables that they leave a profit on."""
-        layout, rents, program = self._layout, self._rents, self._program
-        duals, absent, fluxes = self._duals.copy(), self._absent, layout.fluxes
-        among_externals = absent[layout.network.is_external]
-        asked = _SHARE_ASKED * rents.largest(self._profits, self._paid, self._claimed)
-        profits, self._solved = rents.charged(self._profits, asked), []
-        for node, problem in enumerate(self._problems):
-            step, charge = layout.steps[node], self._charge[node]
-            imports = absent * step * self._highest_duals(duals, node)
-            limits = np.where(self._open[node], self._limits, 0)
-            priced = problem.program(profits[node], limits, imports, self._dearest)
-            metabolites, externals, left = problem.duals(priced, charge, self._deadline)
-            duals[layout.steady_states[node]] += metabolites
-            duals[layout.dynamics[node, absent]] = externals[among_externals] / step
-            excess = np.where((left > charge) & (limits > _TRACE), left, 0.0)
-            self._solved.append((problem, priced.with_fixed(rents.building, 0.0), excess))
-        gains, tolerance = _reduced_costs(program, duals)
-        profits = np.where(self._open, gains[fluxes] - 0.5 * tolerance[fluxes], -np.inf)
-        needed = rents.needed(profits)
-        duals[layout.capacities] += needed[:, layout.network.catalysts]
-        duals[layout.dynamics] += rents.values(needed, profits)
-        gains, tolerance = _reduced_costs(program, duals)
-        # A finite bound takes up a profit only for a column that may reach it.
-        unlimited = program.upper == np.inf
-        unlimited[fluxes] |= ~self._working.fluxes & self._open
-        # The next sweep serves first the nodes that needed more rent than they were given.
-        self._claimed = np.where(needed > 1.001 * asked, 1.05 * needed, self._claimed)
-        return duals, (gains > tolerance) & unlimited
+    def extend(self, gap: float) -> None:
+        """Take the first of these steps towards a gap that changes the working set."""
+        layout, working, reduction = self._layout, self._working, self._reduction
+        before = working.version
+        working.add(layout, self.promising(gap))
+        if working.version != before:
+            return
+        found = self._best_fluxes(0.0)
+        working.add(layout, self._with_sources(found))
+        touched = layout.changes @ found > 0
+        if working.version == before:
+            working.alone |= np.isin(reduction.leader, reduction.leader[reduction.merged & touched])
+        if working.version == before:
+            working.alone |= touched & layout.network.is_external
 
-    def promising(self, profitable: Mask) -> Mask:
-        """Return the columns of the most profitable steady states in the last sweep."""
-        layout, known, deadline = self._layout, self._working.fluxes, self._deadline
-        external = layout.network.is_external
-        found = profitable[layout.fluxes].any(axis=0) & ~layout.builds
-        nothing = np.zeros(external.sum(), dtype=bool)
-        overdrawn = layout.changes @ (profitable[layout.fluxes].any(axis=0) & layout.builds) > 0
-        guilty = found | np.append(overdrawn, False)[layout.enzyme]
-        for problem, priced, excess in reversed(self._solved):
-            if excess[guilty].any():
-                # Enzymes that can afford the rent which they need are charged it.
-                cost = priced.cost.copy()
-                cost[: len(excess)] -= excess * ~guilty
-                charged = replace(priced, cost=cost)
-                found |= problem.best_fluxes(charged, known | found, nothing, deadline)
-        # An external with no source in the set would get an absurd price in the next round.
-        wanted = (self._absent & (layout.changes @ found > 0))[external]
-        if wanted.any():
-            problem, priced, _ = self._solved[0]
-            found |= problem.best_fluxes(priced, known | found, wanted, deadline)
+    def promising(self, gap: float) -> Mask:
+        """Return the flux columns that most stand in the way of a gap."""
+        return self._with_sources(self._best_fluxes(gap))
+
+    def _price(self, node: int, profits: Floats, duals: Floats) -> float:
+        """Return a node's largest profit per biomass, and fill in its duals of absent externals."""
+        layout, problem = self._layout, self._problems[node]
+        step, absent = layout.steps[node], self._absent[problem.externals]
+        # The pricing problem has the bounds per biomass as rows, and finds their duals anew.
+        rows = layout.window.flux_rows(node)[0][problem.rates]
+        repaid = duals[rows] * ~self._loose[rows]
+        profits = np.where(self._open[node], profits, 0.0) + repaid @ problem.rate_terms
+        highest = self._highest_duals(duals, node)[problem.externals]
+        lp = problem.program(profits, self._open[node], absent * step * highest)
+        least = -self._dearest[node] / lp.scale
+        least[: len(profits)][self._working.fluxes] = -np.inf
+        lp = replace(lp, cost=np.maximum(lp.cost, least))
+        lp = lp.with_free_rows(problem.rate_rows[self._loose[rows]])
+        demand = _TRACE * problem.trade * (absent & layout.edible[problem.externals])
+        answer = problem.solve(lp, self._deadline, demand)
+        self._solved.append((lp, answer))
+        if not answer.optimal:
+            return np.inf
+        prices = (-answer.duals[problem.external_rows] / step).clip(0)
+        duals[layout.dynamics[node, self._absent]] = prices[absent]
+        return (answer.objective - repaid @ problem.demanded) / problem.biomass
+
+    def _best_fluxes(self, gap: float) -> Mask:
+        """Return the columns of the most profitable steady states, but for those of small use."""
+        known, ranks, deadline = self._working.fluxes, self.bound.ranks(), self._deadline
+        found, least = np.zeros(len(known), dtype=bool), max(_WORTH_A_LOOK * ranks.max(), gap / 2)
+        for node in np.argsort(-ranks)[: (ranks > least).sum()]:
+            problem, (lp, answer) = self._problems[node], self._solved[node]
+            profit = self._profits[node] * problem.biomass
+            allowed = profit * gap / ranks[node]
+            fee = max(_FEE * profit, 0.1 * allowed) if gap else 1e-4 * profit
+            enough = answer.objective - profit + allowed
+            for _ in range(1 + _NEXT_BEST * (ranks.max() < _NEAR)):
+                if not answer.optimal or answer.objective < enough:
+                    break
+                new = ~known & ~found & ~self._layout.builds
+                used = problem.fewer_new_fluxes(lp, answer, new, fee, deadline).values > 0
+                found |= (used := used[: len(known)])
+                if not (used & new).any():
+                    break
+                lp = lp.with_fixed(np.flatnonzero(used & new), 0.0)
+                answer = problem.solve(lp, deadline)
+        return found
+
+    def _with_sources(self, found: Mask) -> Mask:
+        """Return some columns, with a way to make each absent external that they take up."""
+        layout, problem, lp = self._layout, self._problems[0], self._solved[0][0]
+        found, change = found & ~layout.builds, layout.piece.change
+        known = self._working.fluxes | found
+        wanted = self._absent & ((change < 0) @ found > 0) & ((change > 0) @ known == 0)
+        if not (wanted := wanted[problem.externals]).any():
+            return found
+        cost, dearest = lp.cost.copy(), np.abs(lp.cost * lp.scale).max() / lp.scale
+        cost[: len(known)] -= ~known * _NEEDLESS * dearest[: len(known)]
+        cost[problem.imports[wanted]] = -dearest[problem.imports[wanted]]
+        demand = _LITTLE * problem.trade * wanted
+        if (answer := problem.solve(replace(lp, cost=cost), self._deadline, demand)).optimal:
+            found |= (answer.values[: len(known)] > 0) & ~layout.builds
         return found
 
     def _highest_duals(self, duals: Floats, node: int) -> Floats:
-        """Return the prices above which it would pay to carry an absent state into a node."""
-        layout, worth = self._layout, self._worth
-        highest, parent = self._dearest / layout.window.sizes.point[:-1], layout.parents[node]
+        """Return the duals above which it would pay to carry an absent state into a node."""
+        layout, worth, parent = self._layout, self._worth, self._layout.parents[node]
+        highest = self._dearest[node] / layout.window.sizes.lean_point[:-1]
         if parent < 0:
             return highest
         old, new = layout.carry
-        share = worth[node] / (worth[layout.parents == parent].sum() or 1.0)
+        siblings = layout.parents == parent
+        share = worth[node] / worth[siblings].sum() if worth[siblings].any() else 1 / siblings.sum()
         carried = share * duals[layout.dynamics[parent]] * new[parent] / np.maximum(old[node], 1e-9)
         return np.clip(carried, 0, highest)
-
-
-def proven_bound(program: LinearProgram, duals: Floats) -> float:
-    """Return the bound on the objective that follows from duals which leave no profit."""
-    gains, tolerance = _reduced_costs(program, duals)
-    prices = np.append(duals, gains)
-    lower = np.append(program.row_lower, program.lower)
-    limits = np.where(prices > 0, np.append(program.row_upper, program.upper), lower)
-    counts = np.isfinite(limits)
-    counts[len(duals) :] |= np.abs(gains) > tolerance
-    return float(prices[counts] @ limits[counts])
-
-
-def _reduced_costs(program: LinearProgram, duals: Floats) -> tuple[Floats, Floats]:
-    """Return each variable's reduced cost, and how much of it may be rounding."""
-    terms = np.abs(program.cost) + np.abs(duals) @ abs(program.matrix)
-    unit = np.abs(program.cost * program.scale).max() or 1.0
-    tolerance = _DUAL_TOLERANCE * unit / program.scale + _ROUNDING * terms
-    return program.cost - duals @ program.matrix, tolerance
-
-
-def _rent_paid(layout: Layout, answer: Answer) -> Floats:
-    """Return the rent that the enzymes in use earn at each node, per mass."""
-    amounts, network = answer.values[layout.amounts], layout.network
-    rents = layout.window.with_joint_rents(answer.duals)[layout.capacities]
-    paid = (rents * amounts[:, network.catalysts]).sum(axis=1)
-    return paid.clip(0) / np.maximum(amounts @ network.weight, 1e-100)

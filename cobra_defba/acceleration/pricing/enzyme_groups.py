@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from ...formulation.program import Floats, Ints, Mask
 from .layout import Layout
+from .pathways import CANCELLED
 
 # Two numbers that differ by less than this share count as the same.
 SAME = 1e-8
+_DRAWS = 3
 
 
 def enzyme_groups(
-    layout: Layout, candidates: Mask, pathways: sparse.csc_array, sizes: Floats, start: Floats
+    layout: Layout, candidates: Mask, draws: Floats, start: Floats
 ) -> tuple[Ints, Floats]:
     """Return the first state of each state's group, and its amount in a unit of group mass.
 
-    A state that stands alone has the share 1.
+    ``draws`` are those of ``random_fluxes``. A state that stands alone has the share 1.
     """
     network = layout.network
-    loads = _random_loads(layout, pathways, sizes)
-    idle = loads[0] == 0
+    loads = _random_loads(layout, draws)
+    idle, turned = loads[0] == 0, loads[0] < 0
+    loads[:, turned] *= -1
     # Idle enzymes serve only as a store, which can be used up in proportion.
     loads[:, idle] = start[idle]
     members = np.flatnonzero(candidates & _separable(layout) & (loads[0] > 0))
@@ -29,7 +32,7 @@ def enzyme_groups(
     traits = [
         *(np.vstack([loads[1:], start])[:, members] / loads[0, members]),
         *(piece.loss[members] for piece in layout.pieces),
-        idle[members] * 1.0,
+        idle[members] + 2.0 * turned[members],
         abs(signs).sum(axis=1)[members],
         signs.sum(axis=1)[members],
     ]
@@ -62,19 +65,32 @@ def _separable(layout: Layout) -> Mask:
     return separable
 
 
-def _random_loads(layout: Layout, pathways: sparse.csc_array, sizes: Floats) -> Floats:
-    """Return the load on each state under random fluxes, summed over all capacity rows.
+def random_fluxes(columns: sparse.csc_array, sizes: Floats, ties: sparse.csr_array) -> Floats:
+    """Return a few random sums of columns, of either sign, at which some rows are zero.
 
-    Loads that are proportional under three such draws are so under every flux.
+    Loads that are proportional under these are so under every such flux.
     """
-    random = np.random.default_rng(0)
-    loads = np.zeros((3, len(layout.network.weight)))
-    enzymes = layout.network.catalysts
+    draws = np.random.default_rng(0).uniform(1, 2, (len(sizes), _DRAWS))
+    rows = ties @ columns
+    rows = sparse.csr_array(rows.multiply(abs(rows) > CANCELLED * (abs(ties) @ columns)))
+    rows = rows[np.flatnonzero(abs(rows).sum(axis=1))].toarray() * sizes
+    if len(rows):
+        rows /= np.abs(rows).max(axis=1, keepdims=True)
+        for _ in range(2):
+            draws -= linalg.lstsq(rows, rows @ draws, cond=1e-11, lapack_driver="gelsy")[0]
+        draws[np.abs(draws).max(axis=1) < 1e-12] = 0.0
+    return columns @ (draws * sizes[:, np.newaxis])
+
+
+def _random_loads(layout: Layout, draws: Floats) -> Floats:
+    """Return the load on each state, summed over all capacity rows."""
+    random, enzymes = np.random.default_rng(0), layout.network.catalysts
+    loads = np.zeros((_DRAWS, len(layout.network.weight)))
     for piece in layout.pieces:
         rows = piece.flux_rows.on_fluxes[np.flatnonzero(piece.flux_rows.family == "capacity")]
         for first in range(0, rows.shape[0], len(enzymes)):
-            fluxes = pathways @ (random.uniform(1, 2, (3, len(sizes))) * sizes).T
-            loads[:, enzymes] += (rows[first : first + len(enzymes)] @ fluxes).T
+            mixed = draws @ random.uniform(-1, 1, (_DRAWS, _DRAWS))
+            loads[:, enzymes] += (rows[first : first + len(enzymes)] @ mixed).T
     return loads
 
 

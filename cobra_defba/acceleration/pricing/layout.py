@@ -10,6 +10,9 @@ from scipy import sparse
 from ...formulation.program import Floats, Ints, LinearProgram
 from ...formulation.window import Window
 
+# Under this share of the biomass, what is made is no growth.
+_NO_GROWTH = 1e-6
+
 
 class Layout:
     """Positions in the LP, and what each flux column does.
@@ -25,6 +28,10 @@ class Layout:
         The state that catalyses each flux column, or -1.
     builds : ndarray of bool
         The flux columns that change an enzyme.
+    edible : ndarray of bool
+        The externals that some flux takes up.
+    shares : ndarray
+        The parts that a node's start and end have in the amounts that its fluxes meet.
     unbounded : ndarray of bool
         The flux columns that range from zero to infinity at every node.
     """
@@ -48,6 +55,8 @@ class Layout:
         self.changes: sparse.csr_array = sum(abs(piece.change) for piece in self.pieces)
         self.is_enzyme = np.isin(np.arange(window.point_size - 1), enzymes)
         self.builds = self.is_enzyme @ self.changes > 0
+        self.edible = self.network.is_external & ((self.piece.change < 0).sum(axis=1) > 0)
+        self.shares = window.scheme.stage_states[0]
         self.unbounded = np.all(
             [(piece.lower == 0) & (piece.upper == np.inf) for piece in self.pieces], axis=0
         )
@@ -56,12 +65,29 @@ class Layout:
     def carry(self) -> tuple[Floats, Floats]:
         """The factors on the old and the new amount in each node's dynamics."""
         lost = self.steps * np.array([node.piece.loss for node in self.window.nodes])
-        at_start, at_end = self.window.scheme.stage_states[0]
+        at_start, at_end = self.shares
         return 1 - lost * at_start, 1 + lost * at_end
+
+    @cached_property
+    def twins(self) -> Ints:
+        """A number for each flux column, the same for those that differ only in their enzyme."""
+        rows = self.piece.flux_rows
+        matrix = sparse.vstack([rows.on_fluxes[rows.family != "capacity"], self.piece.change])
+        mixed = np.random.default_rng(0).uniform(1, 2, matrix.shape[0]) @ matrix
+        return np.unique(mixed, return_inverse=True)[1]
 
     def start_of(self, program: LinearProgram) -> Floats:
         """Return the amounts that a program starts from."""
         return program.lower[self.window.end_columns(-1)[:-1]]
+
+    def stands_still(self, program: LinearProgram, values: Floats) -> bool:
+        """Return whether the cell makes no biomass, though the program would let it."""
+        made = (self.network.weight @ self.piece.change).clip(0)
+        # In a starved step the cell may still remake enzymes, but none of its other parts.
+        growing = (made > 0) & ~self.builds if (made * ~self.builds).any() else made > 0
+        allowed = (program.upper[self.fluxes][:, growing] > 0).any()
+        total = (values[self.fluxes] @ made) @ self.steps[:, 0]
+        return bool(allowed and total <= _NO_GROWTH * values[self.window.point_size - 1])
 
     def _rows(self, node: int, family: str) -> Ints:
         families = self.window.nodes[node].piece.flux_rows.family

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 from scipy import sparse
 
 from ...formulation.program import Ints, Mask
 
-# Eliminating a metabolite of more reactions than this would fill the LP in.
-_MOST_REACTIONS = 4
+# Metabolites of few reactions go first, which keeps the pathways short.
+_MOST_REACTIONS = (2, 3, 4, 8, 16, np.inf)
 # A sum this far below its terms is a cancellation.
 CANCELLED = 1e-11
 
@@ -29,55 +30,65 @@ def merge_pathways(
     Every flux on the columns that meets those rows is a non-negative sum of the combinations.
     Only ``removable`` rows are considered, whose columns must have no bounds but zero.
     """
-    by_column = balance.tocsc()
-    pathways: dict[int, _Pathway] = {}
-    users: dict[int, set[int]] = {row: set() for row in np.flatnonzero(removable).tolist()}
-    for column in columns.tolist():
-        span = slice(*by_column.indptr[column : column + 2])
-        entries = zip(by_column.indices[span].tolist(), by_column.data[span].tolist(), strict=True)
-        pathways[column] = _Pathway({column: 1.0}, {r: v for r, v in entries if v and r in users})
-        for row in pathways[column].balance:
-            users[row].add(column)
-    for most in range(2, _MOST_REACTIONS + 1):
-        while sum(_eliminate(row, most, pathways, users) for row in list(users)):
+    cone = _Cone(balance, columns, removable)
+    for most in _MOST_REACTIONS:
+        while sum(cone.eliminate(row) for row in list(cone.users) if len(cone.users[row]) <= most):
             pass
-    triples = [
-        (flux, column, index)
-        for index, pathway in enumerate(pathways.values())
-        for column, flux in pathway.fluxes.items()
-    ]
-    values, rows, places = np.array(triples).reshape(-1, 3).T
-    combined = (values, (rows.astype(int), places.astype(int)))
+    fluxes = [pathway.fluxes for pathway in cone.pathways.values()]
+    values = np.array([value for flux in fluxes for value in flux.values()])
+    rows = np.array([column for flux in fluxes for column in flux], dtype=int)
+    starts = np.cumsum([0, *map(len, fluxes)])
     met = removable.copy()
-    met[list(users)] = False
-    return sparse.csc_array(combined, shape=(balance.shape[1], len(pathways))), met
+    met[list(cone.users)] = False
+    return sparse.csc_array((values, rows, starts), shape=(balance.shape[1], len(fluxes))), met
 
 
-def _eliminate(
-    row: int, most: int, pathways: dict[int, _Pathway], users: dict[int, set[int]]
-) -> bool:
-    """Remove a row that is a dead end, or that has a single producer or a single consumer."""
-    keys = sorted(users[row])
-    producers = [key for key in keys if pathways[key].balance[row] > 0]
-    few, many = sorted((producers, [key for key in keys if key not in producers]), key=len)
-    if few and (len(few) > 1 or len(keys) > most):
-        return False
-    for key in many if few else []:
-        pathway, single = pathways[key], pathways[few[0]]
-        factor = -pathway.balance[row] / single.balance[row]
-        _add(pathway.fluxes, single.fluxes, factor)
-        _add(pathway.balance, single.balance, factor)
-        for other in single.balance:
-            (users[other].add if other in pathway.balance else users[other].discard)(key)
-    for key in few or many:
-        for other in pathways.pop(key).balance:
-            users[other].discard(key)
-    del users[row]
-    return True
+class _Cone:
+    """Pathways by key, and the keys of the ``users`` of each row that is left."""
+
+    def __init__(self, balance: sparse.csr_array, columns: Ints, removable: Mask) -> None:
+        by_column, self._keys = balance.tocsc(), count()
+        rows, values = by_column.indices.tolist(), by_column.data.tolist()
+        self.pathways: dict[int, _Pathway] = {}
+        self.users: dict[int, set[int]] = {}
+        for column in columns.tolist():
+            span = slice(*by_column.indptr[column : column + 2])
+            entries = zip(rows[span], values[span], strict=True)
+            self._add(_Pathway({column: 1.0}, {r: v for r, v in entries if v and removable[r]}))
+
+    def eliminate(self, row: int) -> bool:
+        """Pair each producer of a row with each consumer, unless that gives more pathways."""
+        keys = sorted(self.users[row])
+        makers = [key for key in keys if self.pathways[key].balance[row] > 0]
+        takers = [key for key in keys if self.pathways[key].balance[row] < 0]
+        if len(makers) * len(takers) > len(keys):
+            return False
+        few, many = sorted((makers, takers), key=len)
+        parts = [self._remove(key) for key in few]
+        for whole in [self._remove(key) for key in many]:
+            for part in parts:
+                self._add(_joined(whole, part, -whole.balance[row] / part.balance[row]))
+        del self.users[row]
+        return True
+
+    def _add(self, pathway: _Pathway) -> None:
+        self.pathways[key := next(self._keys)] = pathway
+        for row in pathway.balance:
+            self.users.setdefault(row, set()).add(key)
+
+    def _remove(self, key: int) -> _Pathway:
+        for row in self.pathways[key].balance:
+            self.users[row].discard(key)
+        return self.pathways.pop(key)
 
 
-def _add(total: dict[int, float], part: dict[int, float], factor: float) -> None:
-    for key, value in part.items():
-        total[key] = total.get(key, 0.0) + factor * value
-        if abs(total[key]) <= CANCELLED * abs(factor * value):
-            del total[key]
+def _joined(whole: _Pathway, part: _Pathway, factor: float) -> _Pathway:
+    def total(own: dict[int, float], added: dict[int, float]) -> dict[int, float]:
+        own = dict(own)
+        for key, value in added.items():
+            own[key] = own.get(key, 0.0) + factor * value
+            if abs(own[key]) <= CANCELLED * abs(factor * value):
+                del own[key]
+        return own
+
+    return _Pathway(total(whole.fluxes, part.fluxes), total(whole.balance, part.balance))

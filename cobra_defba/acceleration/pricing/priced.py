@@ -3,166 +3,171 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from optlang import interface as status
 
 from ... import _checks
-from ...formulation.program import Floats, LinearProgram
-from ...formulation.window import Window
+from ...formulation.program import LinearProgram
 from ...solvers.base import Answer, Deadline
-from ...solvers.highs import Highs
-from ...solvers.scaled import RESIDUAL_LIMIT, Scaler
 from ...solvers.verified import Solver
-from .certificate import Certifier, Verdict, proven_bound
+from .bound import Bound
+from .certificate import Certificate
 from .demands import least_shortfall
 from .layout import Layout
-from .reduction import Reduction
+from .restricted import Restricted
+from .subproblem import PricingProblems
 from .working_set import WorkingSet
 
-# The largest relative distance between the objective and the bound that proves it optimal.
-GAP = 5e-7
 _MOST_ROUNDS = 40
-# While the objective rises by this share in a round, what it does not use is dropped again.
-_PROGRESS = 1e-3
-_FEW_PIVOTS = 50
 _SLOW_FROM_ROWS = 20_000
 # Demands that are missed by less than this, in their expected size, may be met after all.
 _CLEAR_SHORTFALL, _NO_SHORTFALL = 1e-5, 1e-9
+# A quick run takes in new columns if they gain this share of the objective.
+WORTH_IT = 1.5e-3
+
+
+@dataclass(frozen=True)
+class Task:
+    """A program of a window, which may have more rows and columns at its end.
+
+    Attributes
+    ----------
+    gap : float
+        What a proof is to reach.
+    rehearse : callable, optional
+        Improves the working set more cheaply than a round does. It is called if the first fails.
+    watch : callable, optional
+        Is shown the feasible answer of each round that fails.
+    """
+
+    layout: Layout
+    program: LinearProgram
+    deadline: Deadline
+    gap: float
+    rehearse: Callable[[], object] | None = None
+    watch: Callable[[Answer], None] | None = None
 
 
 class PricedSolver:
-    """Solves the programs of a window, which may have more rows and columns at their end.
+    """Solves tasks on a ``working`` set, which it changes as needed and may share with others."""
 
-    Parameters
-    ----------
-    window : callable
-        Gives the window that the next program belongs to.
-    working : WorkingSet
-        Is changed as needed, and may be shared with other solvers.
-    """
+    def __init__(self, working: WorkingSet, problems: PricingProblems) -> None:
+        self._working, self._problems = working, problems
+        self._restricted, self._whole = Restricted(working), Solver()
+        self._bound: Bound | None = None
 
-    def __init__(self, window: Callable[[], Window], working: WorkingSet) -> None:
-        self._window, self._working = window, working
-        self._layout, self._certifier = Layout(window()), Certifier()
-        self._restricted: _Restricted | None = None
-        self._whole = Solver()
-
-    def solve(self, program: LinearProgram, deadline: Deadline) -> Answer:
-        """Return a proven optimum of the whole program, or why there is none."""
-        if self._layout.window is not self._window():
-            self._layout = Layout(self._window())
-        layout, working = self._layout, self._working
-        if not working.fluxes.any():
-            working.seed(layout, program, deadline)
-        working.add_the_unavoidable(layout, program)
-        last = self._restricted
-        if last is not None and (answer := last.once_more(program, deadline)).optimal:
-            return answer
-        answer = self._optimum(program, deadline)
+    def optimum(self, task: Task) -> Answer:
+        """Return an answer within a proven gap of the optimum, or why there is none."""
+        program, deadline = task.program, task.deadline
+        self._working.add_the_unavoidable(task.layout, program)
+        # The last proof goes on holding while growth is balanced.
+        if self._bound is not None and self._bound.serves(program):
+            near = _judged(self._restricted.nearby(program, deadline), self._bound, program)
+            if near.optimal and near.gap <= task.gap:
+                return near
+        answer = self._rounds(task)
         if answer.status == status.INFEASIBLE:
-            met = -_NO_SHORTFALL * program.magnitude
-            shortfall = self._optimum(least_shortfall(layout.window, program), deadline, met)
-            if shortfall.optimal and shortfall.objective < -_CLEAR_SHORTFALL * program.magnitude:
+            if (answer := self._make_feasible(task)).status == status.INFEASIBLE:
                 return answer
-            answer = self._optimum(program, deadline) if shortfall.optimal else shortfall
+            answer = self._rounds(task) if answer.optimal else answer
         if answer.status in (status.OPTIMAL, status.UNBOUNDED, status.TIME_LIMIT):
             return answer
         if len(program.row_lower) >= _SLOW_FROM_ROWS:
             _checks.warn(
                 "Rounding errors left the optimum on the working set unproven, so the whole LP is "
-                "being solved. That can take very long; a slightly different step may avoid it."
+                "being solved. That can take very long; a wider gap or another step may avoid it."
             )
         return self._whole.solve(program, deadline)
 
-    def _optimum(
-        self, program: LinearProgram, deadline: Deadline, enough: float = np.inf
-    ) -> Answer:
-        """Grow the working set to a proven optimum, or to an objective that is ``enough``.
+    def feasible(self, task: Task) -> Answer:
+        """Return the optimum of the working set. A failure, or no growth, takes a proof."""
+        self._working.add_the_unavoidable(task.layout, task.program)
+        answer = self._restricted.vertex(task.layout, task.program, task.deadline)
+        if _will_do(task, answer):
+            return answer
+        return self.optimum(replace(task, rehearse=None, watch=None))
 
-        "Infeasible" speaks for the set alone.
+    def scout(self, task: Task) -> Answer:
+        """Take in new columns until a round of them gains little, and leave those out again.
+
+        The ``gap`` of the answer may be an estimate: twice that gain, and what is worth no round.
         """
-        layout, working, best, stuck = self._layout, self._working, np.inf, False
+        layout, program, deadline, working = task.layout, task.program, task.deadline, self._working
+        working.add_the_unavoidable(layout, program)
         for _ in range(_MOST_ROUNDS):
+            if not _will_do(task, answer := self._restricted.centre(layout, program, deadline)):
+                break
+            certificate, before = self._certify(task, answer), working.fluxes.copy()
+            if (gap := certificate.bound.gap(program, answer.values)) <= WORTH_IT:
+                return replace(answer, gap=gap)
+            working.add(layout, certificate.promising(WORTH_IT))
+            if not (better := self._restricted.centre(layout, program, deadline)).optimal:
+                break
+            gain = max(better.objective - answer.objective, 0.0) / (abs(better.objective) or 1.0)
+            if gain <= WORTH_IT:
+                working.reset(layout, program, before)
+                return replace(answer, gap=min(2 * gain + WORTH_IT, gap))
+            working.drop_unused(layout, program, better.values)
+        return self.optimum(replace(task, gap=WORTH_IT))
+
+    def _rounds(self, task: Task, enough: float = np.inf) -> Answer:
+        """Grow the working set until the gap is proven, or the objective is ``enough``."""
+        layout, program, deadline = task.layout, task.program, task.deadline
+        working, restricted, stuck = self._working, self._restricted, False
+        for number in range(_MOST_ROUNDS):
             before = working.version
-            restricted = self._restricted = _Restricted(
-                Reduction(layout, working, program), program
-            )
             # The duals at a vertex are extreme, and make useless reactions look profitable.
             # But they are more precise, so they get a turn if only rounding stands in the way.
-            answer = restricted.optimum(program, deadline, central=not stuck)
-            if not answer.optimal or answer.objective >= enough:
-                return answer
-            verdict = self._certifier.judge(layout, working, program, answer, deadline)
-            if not verdict.profitable.any():
-                answer = restricted.vertex(program, verdict.duals, deadline)
-                if answer.status != status.NUMERIC or stuck:
+            inner = (restricted.vertex if stuck else restricted.centre)(layout, program, deadline)
+            if not inner.optimal or inner.objective >= enough:
+                return inner
+            # The vertex comes first, so that there is something to keep should the time run out.
+            answer = None if task.watch is None else restricted.vertex(layout, program, deadline)
+            if task.watch is not None and answer is not None and answer.optimal and number == 0:
+                task.watch(replace(answer, gap=np.inf))
+            certificate = self._certify(task, inner)
+            self._bound = bound = certificate.bound
+            if answer is None and bound.gap(program, inner.values) <= task.gap:
+                answer = restricted.vertex(layout, program, deadline)
+            if answer is not None and (answer := _judged(answer, bound, program)).optimal:
+                if answer.gap <= task.gap:
                     return answer
-                stuck = True
-                continue
-            if answer.objective - _PROGRESS * abs(answer.objective) > best:
-                working.drop_unused(layout, program, answer.values)
-            best = answer.objective
-            self._extend(verdict, restricted.reduction)
+                if task.watch is not None:
+                    task.watch(answer)
+            if deadline.remaining == 0:
+                break
+            certificate.extend(task.gap)
+            if number == 0 and task.rehearse is not None:
+                task.rehearse()
             if stuck and working.version == before:
                 break
             stuck = working.version == before
         return Answer(status.TIME_LIMIT if deadline.remaining == 0 else status.NUMERIC)
 
-    def _extend(self, verdict: Verdict, reduction: Reduction) -> None:
-        """Take the first of three steps that changes the working set."""
-        layout, working = self._layout, self._working
-        before = working.version
-        fluxes = verdict.profitable[layout.fluxes].any(axis=0)
-        states = verdict.profitable[layout.amounts].any(axis=0)
-        working.add(layout, verdict.promising)
-        if working.version == before:
-            working.add(layout, fluxes, states)
-        if working.version == before:
-            unlike = reduction.merged & (states | (layout.changes @ fluxes > 0))
-            working.alone |= np.isin(reduction.leader, reduction.leader[unlike])
+    def _make_feasible(self, task: Task) -> Answer:
+        """Grow the working set until it meets the demands, or prove that nothing does."""
+        elastic, size = least_shortfall(task.layout.window, task.program), task.program.magnitude
+        # A bound within a tenth of the shortfall proves that there is one.
+        shortfall = self._rounds(
+            Task(task.layout, elastic, task.deadline, 0.1), -_NO_SHORTFALL * size
+        )
+        if shortfall.optimal and shortfall.objective < -_CLEAR_SHORTFALL * size:
+            return Answer(status.INFEASIBLE)
+        return Answer(status.NUMERIC) if shortfall.status == status.INFEASIBLE else shortfall
+
+    def _certify(self, task: Task, answer: Answer) -> Certificate:
+        reduction = self._restricted.reduction
+        assert reduction is not None
+        return Certificate(reduction, self._problems, task.program, answer, task.deadline)
 
 
-class _Restricted:
-    """The LP on one working set, with its solver and the duals that proved its last optimum."""
-
-    def __init__(self, reduction: Reduction, program: LinearProgram) -> None:
-        self.reduction, self._scaler = reduction, Scaler(program)
-        self._solver = Solver(first=Highs())
-        self._proof: Floats | None = None
-
-    def optimum(self, program: LinearProgram, deadline: Deadline, *, central: bool) -> Answer:
-        """Return an interior optimum or a vertex, in the whole program's shape."""
-        solve = self._solver.centre if central else self._solver.solve
-        answer = solve(self.reduction.reduce(program), deadline)
-        return self.reduction.expand(program, answer) if answer.optimal else answer
-
-    def vertex(self, program: LinearProgram, proof: Floats, deadline: Deadline) -> Answer:
-        """Return an optimum of the whole program, given duals that leave no profit."""
-        self._proof, small = proof, self.reduction.reduce(program)
-        # A row can look met in the small LP and not in the whole, whose sizes differ.
-        for limit in (RESIDUAL_LIMIT, RESIDUAL_LIMIT / 30, RESIDUAL_LIMIT / 1000):
-            answer = self._checked(program, proof, self._solver.solve(small, deadline, limit=limit))
-            if answer.status != status.NUMERIC:
-                break
+def _judged(answer: Answer, bound: Bound, program: LinearProgram) -> Answer:
+    if not answer.optimal:
         return answer
+    return replace(answer, duals=bound.duals, gap=bound.gap(program, answer.values))
 
-    def once_more(self, program: LinearProgram, deadline: Deadline) -> Answer:
-        """Try the last basis and proof, which go on holding while growth is balanced."""
-        if self._proof is None or not self.reduction.fits(program):
-            return Answer(status.NUMERIC)
-        answer = self._solver.bound(self.reduction.reduce(program), deadline, _FEW_PIVOTS)
-        return self._checked(program, self._proof, answer)
 
-    def _checked(self, program: LinearProgram, proof: Floats, small: Answer) -> Answer:
-        """Expand an answer, and call it optimal if it meets every row and the proven bound."""
-        if not small.optimal:
-            return Answer(small.status)
-        answer = self.reduction.expand(program, small)
-        residuals = self._scaler.residuals(program, answer.values)
-        unit = np.abs(program.cost * program.scale).max() * program.magnitude
-        gap = abs(proven_bound(program, proof) - answer.objective)
-        if residuals.max() <= RESIDUAL_LIMIT and gap <= GAP * max(abs(answer.objective), unit):
-            return replace(answer, duals=proof, residuals=residuals)
-        return Answer(status.NUMERIC)
+def _will_do(task: Task, answer: Answer) -> bool:
+    return answer.optimal and not task.layout.stands_still(task.program, answer.values)

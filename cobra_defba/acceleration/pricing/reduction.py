@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ...formulation.program import Floats, Ints, LinearProgram, Mask, diagonal
 from ...solvers.base import Answer
-from .enzyme_groups import SAME, enzyme_groups
+from .enzyme_groups import SAME, enzyme_groups, random_fluxes
 from .layout import Layout
 from .pathways import CANCELLED, merge_pathways
 from .working_set import WorkingSet
@@ -24,18 +24,13 @@ class Reduction:
 
     def __init__(self, layout: Layout, working: WorkingSet, program: LinearProgram) -> None:
         window, weight = layout.window, layout.network.weight
-        self._source, self._version, self._working = program, working.version, working
+        self.layout, self.working = layout, working
+        self._source, self._version = program, working.version
         self._start = window.end_columns(-1)
-        columns = np.flatnonzero(working.fluxes & ~layout.builds)
-        balance = layout.piece.flux_rows.on_fluxes[layout.steady_states[0]]
-        pathways, met = merge_pathways(balance, columns, _removable(layout, working))
-        self.leader, share = enzyme_groups(
-            layout,
-            working.states & ~working.alone,
-            pathways,
-            _sizes(pathways, window.sizes.fluxes),
-            layout.start_of(program),
-        )
+        pathways, met, draws = _merged(layout, working)
+        candidates = working.states & ~working.alone
+        self.leader, share = enzyme_groups(layout, candidates, draws, layout.start_of(program))
+        self.share = share
         self.merged: Mask = np.bincount(self.leader)[self.leader] > 1
         masses = np.where(self.merged, weight, 1.0)
         keys, used = np.append(self.leader, len(weight)), np.append(working.states, True)
@@ -60,7 +55,7 @@ class Reduction:
             return False
         start = program.lower[self._start]
         kept = (self._spread @ (self._bounds @ np.nan_to_num(program.lower)))[self._start]
-        return self._version == self._working.version and np.allclose(kept, start, 20 * SAME, 0)
+        return self._version == self.working.version and np.allclose(kept, start, 20 * SAME, 0)
 
     def reduce(self, program: LinearProgram) -> LinearProgram:
         """Return the small program."""
@@ -125,6 +120,28 @@ class Reduction:
         extra = gather @ (np.arange(count) >= layout.window.program.matrix.shape[0]) > 0
         kept = np.flatnonzero(binding | extra)
         self._gather, self._matrix = gather[kept], matrix[kept]
+
+
+def _merged(layout: Layout, working: WorkingSet) -> tuple[sparse.csc_array, Mask, Floats]:
+    """Return the pathways, the steady states that they meet, and random fluxes on them."""
+    piece, removable = layout.piece, _removable(layout, working)
+    balance = piece.flux_rows.on_fluxes[layout.steady_states[0]]
+    bold = working.bold and all(p.network.balance is piece.network.balance for p in layout.pieces)
+    key = (working.fluxes.tobytes(), removable.tobytes(), bold, id(piece.network.balance))
+    if working.merged is None or working.merged[0] != key:
+        columns = np.flatnonzero(working.fluxes & ~layout.builds)
+        pathways, met = merge_pathways(balance, columns, removable)
+        makes = working.fluxes & layout.builds & (layout.network.weight @ piece.change > 0)
+        columns = sparse.hstack(
+            [pathways, _by_key(np.arange(len(makes)), 1.0 * makes)], format="csc"
+        )
+        # What has a fixed share of the biomass is made in that share, unless some parts decay.
+        shares, made = piece.shares_of_growth()
+        ties = sparse.vstack([balance[~met], made[shares.lower == shares.upper]], format="csr")
+        sizes = _sizes(sparse.csc_array(columns), layout.window.sizes.fluxes)
+        draws = random_fluxes(sparse.csc_array(columns), sizes, ties if bold else ties[:0])
+        working.merged = key, (pathways, met, draws)
+    return working.merged[1]
 
 
 def _removable(layout: Layout, working: WorkingSet) -> Mask:

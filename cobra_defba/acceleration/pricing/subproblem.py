@@ -1,6 +1,6 @@
-"""The pricing problem of one node: the steady state with the highest reduced cost.
+"""The pricing problem of one node: the most profitable steady state of a unit of cells.
 
-If that is not above zero, the duals of this LP, one for each metabolite, prove it.
+Those cells may have any enzymes, as long as they fit into the mass that the quotas leave.
 """
 
 from __future__ import annotations
@@ -8,6 +8,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from optlang import interface as status
+from scipy import sparse
 
 from ...formulation.program import Floats, LinearProgram, Mask
 from ...formulation.scaling import Sizes
@@ -17,95 +19,109 @@ from ...solvers.base import Answer, Deadline
 from ...solvers.highs import Highs
 from ...solvers.scaled import Scaler
 
-# Demands for externals, in expected sizes.
-_TRACE, _LITTLE = 1e-6, 1e-3
-# A cost that the solver can just tell from zero, relative to the largest.
-_NEEDLESS = 3e-9
-_ZOOM = 1e5
+_PER_BIOMASS = ("maintenance", "lower_bound", "upper_bound", "burning")
 # In expected sizes; for when rounding lets an unlimited flux earn a little.
 _LARGEST = 1e5
 
 
 class PricingProblem:
-    """The steady states of a network and the balances of its externals, solved warm.
+    """The steady states of a slice at its expected ``biomass``, solved warm.
 
-    The variables are the fluxes, an import of each external, and an export of each.
+    The variables are the fluxes, an import of each of the ``externals``, and an export of each.
+
+    Attributes
+    ----------
+    rates, rate_terms, demanded : ndarray
+        The slice's flux rows that are bounds per biomass, their coefficients, and those bounds.
+        Here they are the ``rate_rows``.
+    trade : ndarray
+        The expected size of each import.
     """
 
-    def __init__(self, piece: Slice, sizes: Sizes, step: float) -> None:
-        # Holding the network keeps its arrays alive, by whose identity problems are looked up.
-        self._network = network = piece.network
-        externals = np.flatnonzero(network.is_external)
-        self._metabolites, self._fluxes = network.balance.shape[0], len(piece.columns)
-        self._trade = sizes.point[externals] / step
-        self._lp = steady_states(piece, externals, sizes.fluxes, self._trade)
-        self._scaler, self._highs = Scaler(self._lp), Highs("simplex")
-
-    def program(
-        self, profits: Floats, limits: Floats, import_costs: Floats, dearest: float
-    ) -> LinearProgram:
-        """Return the LP with limits in expected sizes, for which no cost exceeds ``dearest``."""
-        lp, imports = self._lp, import_costs[self._network.is_external]
-        cost = np.concatenate([profits, -imports, np.zeros(len(imports))])
-        upper = np.append(limits, np.full(2 * len(imports), np.inf)) * lp.scale
-        least = -dearest / lp.scale
-        least[: self._fluxes][limits == np.inf] = -np.inf
-        return replace(lp, cost=np.maximum(cost, least), upper=upper)
-
-    def duals(
-        self, priced: LinearProgram, tolerance: Floats, deadline: Deadline
-    ) -> tuple[Floats, Floats, Floats]:
-        """Return duals for metabolites, prices for externals, and each flux's profit left.
-
-        Should the LP fail, they are merely poor, and prove nothing.
-        """
-        # Asking for a trace of each external lifts its price to what it costs to make.
-        lp = self._demanding(priced, _TRACE)
-        duals, left, worst = np.zeros(len(lp.row_lower)), priced.cost, np.inf
-        earning = np.zeros(len(left), dtype=bool)
-        # The costs span many orders of magnitude, so further solves look closer at small ones.
-        for _ in range(3):
-            answer = self._solve(lp, deadline)
-            if not answer.optimal:
-                break
-            closer = left - answer.duals @ lp.matrix
-            earning |= (answer.values >= lp.upper) & (closer > 0)
-            overlooked = (closer * ~earning)[: self._fluxes] / tolerance
-            if overlooked.max() >= worst:
-                break
-            duals, left, worst = duals + answer.duals, closer, overlooked.max()
-            if worst <= 1:
-                break
-            limit = _ZOOM * (left * lp.scale)[: self._fluxes][overlooked > 1].max() / lp.scale
-            lp = replace(lp, cost=np.where(left > limit, 0.0, np.maximum(left, -limit)))
-        metabolites, externals = np.split(duals, [self._metabolites])
-        return metabolites, -externals, left[: self._fluxes]
-
-    def best_fluxes(
-        self, priced: LinearProgram, known: Mask, wanted: Mask, deadline: Deadline
-    ) -> Mask:
-        """Return the flux columns of the most profitable steady state, with no needless one.
-
-        It also makes a little of each ``wanted`` external, if it can.
-        """
-        cost, count = priced.cost.copy(), self._fluxes
-        dearest = np.abs(cost * priced.scale).max() / priced.scale
-        cost[:count] -= ~known * _NEEDLESS * dearest[:count]
-        imports = count + np.flatnonzero(wanted)
-        cost[imports] = -dearest[imports]
-        best = self._solve(
-            self._demanding(replace(priced, cost=cost), np.where(wanted, _LITTLE, 0.0)), deadline
+    def __init__(self, piece: Slice, sizes: Sizes, step: float, highs: Highs) -> None:
+        self.piece, network, rows = piece, piece.network, piece.flux_rows
+        self.externals, self.biomass = np.flatnonzero(network.is_external), sizes.point[-1]
+        self.trade = sizes.lean_point[self.externals] / step
+        lp = steady_states(piece, self.externals, sizes.fluxes, self.trade)
+        count, balances = len(self.externals), len(lp.row_lower)
+        self.imports = len(piece.columns) + np.arange(count)
+        self.external_rows = balances - count + np.arange(count)
+        self.rates = np.flatnonzero(np.isin(rows.family, _PER_BIOMASS))
+        self.rate_rows = balances + np.arange(len(self.rates))
+        rates = rows.select(self.rates)
+        self.rate_terms = rates.on_fluxes
+        self.demanded = -self.biomass * rates.on_point[:, [-1]].toarray().ravel()
+        capacities = np.flatnonzero(rows.family == "capacity")[: len(network.catalysts)]
+        proteome = network.weight[network.catalysts] @ rows.on_fluxes[capacities]
+        room = self.biomass * (1 - np.delete(network.quota, network.catalysts).sum())
+        self._shares, made = piece.shares_of_growth()
+        added = sparse.vstack([rates.on_fluxes, sparse.csr_array(proteome[np.newaxis]), made])
+        free = np.full(len(self._shares), np.inf)
+        self._lp = lp.with_rows(
+            sparse.hstack([added, sparse.csr_array((added.shape[0], 2 * count))]),
+            np.concatenate([rates.lower + self.demanded, [-np.inf], -free]),
+            np.concatenate([rates.upper + self.demanded, [room], free]),
         )
-        return best.values[:count] > 0 if best.optimal else np.zeros(count, dtype=bool)
+        self._scaler, self._highs = Scaler(self._lp), highs
 
-    def _demanding(self, priced: LinearProgram, externals: Floats | float) -> LinearProgram:
-        demand = np.append(np.zeros(self._metabolites), self._trade * externals)
-        return replace(priced, row_lower=demand, row_upper=demand)
+    def program(self, profits: Floats, fluxes: Mask, import_costs: Floats) -> LinearProgram:
+        """Return the LP with some fluxes open, and no limit on the trade."""
+        cost = np.concatenate([profits, -import_costs, np.zeros(len(self.trade))])
+        upper = np.append(np.where(fluxes, np.inf, 0.0), np.full(2 * len(self.trade), np.inf))
+        return replace(self._lp, cost=cost, upper=upper)
 
-    def _solve(self, lp: LinearProgram, deadline: Deadline) -> Answer:
-        """Solve with no check of the fluxes, since only the certificate as a whole counts."""
+    def growth(self, fluxes: Mask, imports: Floats, *, burning: bool = False) -> LinearProgram:
+        """Return the LP of the growth rate in keeping with the quotas, for limits on imports."""
+        made = self.piece.network.weight @ self.piece.change / self.biomass
+        lp = self.program(made, fluxes, 0 * self.trade)
+        lp.upper[self.imports], lp.upper[self.piece.burning] = imports, np.inf if burning else 0.0
+        kept = slice(len(lp.row_lower) - len(self._shares))
+        return replace(
+            lp,
+            row_lower=np.append(lp.row_lower[kept], self._shares.lower),
+            row_upper=np.append(lp.row_upper[kept], self._shares.upper),
+        )
+
+    def solve(self, lp: LinearProgram, deadline: Deadline, demand: Floats | float = 0.0) -> Answer:
+        """Solve one of this problem's programs, with a demand for each external.
+
+        The objective leaves out what that demand costs, so its duals still prove it a bound.
+        """
+        shift = np.zeros(len(lp.row_lower))
+        shift[self.external_rows] = demand
+        lp = replace(lp, row_lower=lp.row_lower + shift, row_upper=lp.row_upper + shift)
         answer = self._highs.solve(self._scaler.scale(lp), deadline)
-        if not answer.optimal:
+        if not answer.optimal and answer.status not in (status.INFEASIBLE, status.TIME_LIMIT):
             bounded = replace(lp, upper=np.minimum(lp.upper, _LARGEST * lp.scale))
             answer = self._highs.solve(self._scaler.scale(bounded), deadline)
-        return self._scaler.unscale(lp, answer) if answer.optimal else answer
+        if not answer.optimal:
+            return answer
+        answer = self._scaler.unscale(lp, answer)
+        return replace(answer, objective=answer.objective - float(answer.duals @ shift))
+
+    def fewer_new_fluxes(
+        self, lp: LinearProgram, answer: Answer, new: Mask, fee: float, deadline: Deadline
+    ) -> Answer:
+        """Solve again with a fee on each ``new`` flux of an answer, and no other new one."""
+        used = np.flatnonzero(new & (answer.values[: len(new)] > 0))
+        if not len(used):
+            return answer
+        cost, upper = lp.cost.copy(), lp.upper.copy()
+        cost[used] -= fee / np.maximum(answer.values[used], 1e-6 * lp.scale[used])
+        upper[np.setdiff1d(np.flatnonzero(new), used)] = 0.0
+        charged = self.solve(replace(lp, cost=cost, upper=upper), deadline)
+        return charged if charged.optimal else answer
+
+
+class PricingProblems:
+    """The pricing problems of a run, which share a basis."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[Slice, Sizes], PricingProblem] = {}
+        self._highs = Highs("simplex")
+
+    def of(self, piece: Slice, sizes: Sizes, step: float) -> PricingProblem:
+        """Return the problem of a slice."""
+        if (key := (piece, sizes)) not in self._known:
+            self._known[key] = PricingProblem(piece, sizes, step, self._highs)
+        return self._known[key]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -13,8 +14,7 @@ from ...formulation.scaling import Sizes
 from ...formulation.schemes import Scheme
 from ...formulation.slice import Slice
 from ...formulation.window import Node, Window
-from ...solvers.base import Deadline
-from ...solvers.verified import Solver
+from ...solvers.base import Deadline, Route
 
 # Leaving all maintenance unpaid costs this many times the biomass, so growth comes second.
 _MAINTENANCE_FIRST = 100.0
@@ -53,7 +53,15 @@ class Appetite:
         which food has paid for maintenance in a step with no growth.
     """
 
-    def __init__(self, piece: Slice, step: float, scheme: Scheme, sizes: Sizes) -> None:
+    def __init__(
+        self,
+        scheme: Scheme,
+        sizes: Sizes,
+        route_for: Callable[[Window], Route],
+        piece: Slice,
+        step: float,
+    ) -> None:
+        self._route_for = route_for
         network, respiration = piece.network, piece.network.respiration
         assert respiration is not None
         self._piece, self._window = piece, Window([Node(piece, 0.0, step, -1)], scheme, sizes)
@@ -98,7 +106,7 @@ class Appetite:
             eats and burning <= _ROUNDING * self._decay * biomass,
         )
 
-    def _build(self, adapted: bool, grows: bool) -> tuple[LinearProgram, Solver]:
+    def _build(self, adapted: bool, grows: bool) -> tuple[LinearProgram, Route]:
         window, piece = self._window, self._piece
         fluxes, cost = window.flux_columns(0), np.zeros(window.width)
         eaten = (-piece.change[piece.network.is_external]).maximum(0).sum(axis=0)
@@ -121,7 +129,7 @@ class Appetite:
                 sparse.csr_array(column), _MAINTENANCE_FIRST / owed, size
             )
             program = program.with_fixed(fluxes[:, self.growing].ravel(), 0.0)
-        return program, Solver()
+        return program, self._route_for(window)
 
     def _all_but_burning(self, upkeep: list[int]) -> Mask:
         """Return every flux variable that burning does not need, unless some other is forced."""

@@ -1,7 +1,8 @@
-"""The steps of a deFBA run, of which the late ones may count too little for one LP."""
+"""The steps of a deFBA run, which may take more than one LP."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,36 +14,81 @@ from ...formulation.program import Floats
 from ...formulation.tree import steps_of
 from ...solvers.base import Deadline
 from .options import Options
-from .planner import Plan, Planner
+from .planner import Plan
 from .readback import KeptStep, read_step, without_dust
+from .shortcuts import RunPlanner
 
 # Shares of the largest discounted biomass so far. Under the first, tolerances start to tell.
 _FAINT, _CLEAR = 1e-4, 1e-2
+# A quick run of over twice so many steps keeps this many from each LP, whose others are graded.
+_STRETCH = 20
 
 
-def best_course(planner: Planner, times: Floats, deadline: Deadline) -> list[KeptStep]:
-    """Solve a prepared window. Where a discount or a washout makes it faint, solve the rest anew.
+class Course:
+    """Solves a run stretch by stretch: the rest of an optimum is optimal from its own start.
 
-    The rest of an optimum is optimal from its own start, and there it has its own sizes.
+    There it has its own sizes, which it needs where a discount or a washout makes it faint.
+    ``show`` is given each feasible plan on the way.
     """
-    options, steps = planner.options, list[KeptStep]()
-    plan = planner.solve(options.start[0], 0.0, deadline)
-    while (clear := _clear_steps(options, plan, times)) < len(times) - 1:
-        head = read_course(options, plan, times[: clear + 1])
-        head[-1] = without_dust(head[-1], plan)
-        start, rest = head[-1].end, times[clear:]
-        planner = Planner(options)
-        planner.prepare(steps_of(options.environment, rest, surprises=False), start)
-        try:
-            plan = planner.solve(start, rest[0], deadline)
-        except (InfeasibleError, NumericalError):
-            _checks.warn(
-                f"From time {rest[0]:g} the culture counts too little to be solved accurately. "
-                "The objective holds, but do not rely on the course after that."
+
+    def __init__(self, options: Options, show: Callable[[Plan], None]) -> None:
+        self._options, self._show = options, show
+        self._steps: list[KeptStep] = []
+        self._ahead: tuple[Plan, Floats] | None = None
+
+    def solve(self, deadline: Deadline) -> list[KeptStep]:
+        """Return all steps."""
+        # A product's floor on growth ties all steps together.
+        if self._options.quick and not isinstance(self._options.objective, Product):
+            try:
+                return self._solve(_STRETCH, deadline)
+            except (InfeasibleError, NumericalError):
+                # An early stretch may have done what it would not, had it seen the rest in full.
+                if not self._steps:
+                    raise
+        return self._solve(len(self._options.times), deadline)
+
+    def so_far(self) -> list[KeptStep]:
+        """Return the steps that are settled, and those of the best plan for the next ones."""
+        return self._steps + (
+            [] if self._ahead is None else read_course(self._options, *self._ahead)
+        )
+
+    def _solve(self, stretch: int, deadline: Deadline) -> list[KeptStep]:
+        options, planner, faint = self._options, RunPlanner(self._options), None
+        times, start, self._steps, self._ahead = options.times, options.start[0], [], None
+        while True:
+            steps = steps_of(options.environment, times, surprises=False)
+            kept = stretch if len(steps) > 2 * stretch else len(steps)
+            planner.watch = watch = self._watcher(times[: kept + 1])
+            try:
+                watch(plan := planner.best(steps, kept, start, times[0], deadline))
+            except (InfeasibleError, NumericalError):
+                if faint is None:
+                    raise
+                _checks.warn(
+                    f"From time {times[0]:g} the culture counts too little to be solved "
+                    "accurately. The objective holds, but do not rely on the course after that."
+                )
+                return self._steps + faint
+            course, clear = (
+                read_course(options, plan, times[: kept + 1]),
+                _clear_steps(options, plan, times[: kept + 1]),
             )
-            break
-        steps, times = steps + head, rest
-    return steps + read_course(options, plan, times)
+            if clear == len(steps):
+                return self._steps + course
+            faint = course[clear:] if kept == len(steps) else None
+            planner = planner if clear == kept else RunPlanner(options)
+            course[clear - 1] = without_dust(course[clear - 1], plan)
+            self._steps, self._ahead = self._steps + course[:clear], None
+            times, start = times[clear:], course[clear - 1].end
+
+    def _watcher(self, times: Floats) -> Callable[[Plan], None]:
+        def watch(plan: Plan) -> None:
+            self._ahead = plan, times
+            self._show(plan)
+
+        return watch
 
 
 def read_course(options: Options, plan: Plan, times: Floats) -> list[KeptStep]:
@@ -56,12 +102,12 @@ def read_course(options: Options, plan: Plan, times: Floats) -> list[KeptStep]:
 
 
 def _clear_steps(options: Options, plan: Plan, times: Floats) -> int:
-    """Return how many steps of a plan to keep."""
+    """Return how many of a plan's first steps to keep."""
     window = plan.window
-    biomass = plan.answer.values[np.append(window.point_size - 1, window.biomass_columns)]
+    columns = np.append(window.point_size - 1, window.biomass_columns)[: len(times)]
+    biomass = plan.answer.values[columns]
     worth = biomass * np.exp(-options.discount * (times - times[0]))
     shares = worth / np.maximum.accumulate(worth)
     first = int(np.argmax(shares < _CLEAR))
-    # A product's floor on growth ties all steps together.
     whole = isinstance(options.objective, Product) or shares.min() >= _FAINT or biomass[first] == 0
     return len(times) - 1 if whole else first

@@ -49,18 +49,18 @@ class Hold:
 
 
 class Lockout:
-    """Finds the hold of one window, from one state after another."""
+    """Finds the hold of one window after another."""
 
-    def __init__(self, window: Window) -> None:
-        self._window, self._network = window, window.nodes[0].piece.network
+    def __init__(self, network: Network) -> None:
+        self._network = network
         self._external = self._network.is_external
         self._catalyses = np.isin(np.arange(len(self._external)), self._network.catalysts)
         self._reached: dict[Slice, tuple[Mask, Mask]] = {}
         self._needed: dict[tuple[Slice, bytes], Mask] = {}
 
-    def hold(self, amounts: Floats, deadline: Deadline) -> Hold:
+    def hold(self, window: Window, amounts: Floats, deadline: Deadline) -> Hold:
         """Follow each branch, and see by which node each macromolecule can exist."""
-        window, network, external = self._window, self._network, self._external
+        self._window, network, external = window, self._network, self._external
         nothing, biomass = np.zeros(len(amounts), dtype=bool), float(network.weight @ amounts)
         seeded, columns, lacking = nothing, [np.empty(0, dtype=int)], []
         by_node = {-1: amounts > 0}

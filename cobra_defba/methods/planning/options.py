@@ -62,6 +62,8 @@ class Options:
     worst_case: bool
     interface: ModuleType
     fast_paths: bool
+    gap: float | None
+    quick: bool
     deadline: Deadline
     settings: dict[str, Any]
 
@@ -102,6 +104,7 @@ def checked_options(arguments: Mapping[str, Any]) -> Options:
     scheme, discount = scheme_named(given.scheme), _checks.non_negative(given.discount, "discount")
     interface = interface_named(given.solver or given.model.problem)
     deadline = Deadline(given.time_limit)
+    gap = None if given.gap is None else _checks.fraction(given.gap, "gap")
     scenarios = _scenarios(network, given)
     tree = Tree(
         environment,
@@ -119,6 +122,7 @@ def checked_options(arguments: Mapping[str, Any]) -> Options:
         "events": environment.events,
         "solver": interface_to_str(interface),
     }
+    settings |= {"quick": True} if given.quick else {} if gap is None else {"gap": gap}
     return Options(
         tree=tree,
         scenarios=scenarios,
@@ -131,6 +135,8 @@ def checked_options(arguments: Mapping[str, Any]) -> Options:
         worst_case=bool(given.worst_case) and len(tree.scenarios) > 1,
         interface=interface,
         fast_paths=bool(given.fast_paths),
+        gap=gap,
+        quick=bool(given.quick),
         deadline=deadline,
         settings=plain_data(settings),
     )

@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from optlang import interface as status
 
 from ...acceleration.routes import Routes
-from ...errors import InputError, SolveError
+from ...errors import SolveError
 from ...formulation.objectives import Product
 from ...formulation.program import Floats, LinearProgram
 from ...formulation.scaling import Sizes, expected_sizes
-from ...formulation.scenarios import Scenarios
-from ...formulation.tree import Step, Tree, coarser
+from ...formulation.tree import Step
 from ...formulation.window import Window
 from ...solvers.base import Answer, Deadline
+from .appetite import Appetite
 from .failure import Failure, error_for
 from .lockout import Hold, Lockout
 from .options import Options
 from .sizing import Sizing
 from .stages import Ladder, Stages
-from .starvation import FED, Appetites, Starvation
+from .starvation import FED, Starvation
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,31 +43,47 @@ class Plan:
 
 
 class Planner:
-    """Solves the windows of one run. If it is ``receding``, only their first steps are kept."""
+    """Solves one window after another.
 
-    def __init__(self, options: Options, *, receding: bool = False) -> None:
-        self.options, self._receding = options, receding
-        self._routes = Routes(options.tree, options.interface, fast_paths=options.fast_paths)
-        self._appetites: Appetites = {}
+    With ``keeps_all``, every step of a plan counts, and not just the first.
+    With ``early``, ties in an aim at the window's end go to the plan that gets there soonest.
+    """
+
+    def __init__(
+        self, options: Options, routes: Routes, lockout: Lockout, *, early: bool, keeps_all: bool
+    ) -> None:
+        self.options, self._routes, self._lockout = options, routes, lockout
+        self._early, self._keeps_all = early, keeps_all
         self._steps: Sequence[Step] = ()
         self._sizes: Sizes | None = None
 
-    def prepare(self, steps: Sequence[Step], amounts: Floats) -> None:
-        """Build the LP for these steps, unless it is the one at hand."""
+    def size_for(self, steps: Sequence[Step], amounts: Floats) -> Sizes:
+        """Return sizes that suit a state, which are those in use if they do."""
         tree, biomass = self.options.tree, float(self.options.network.weight @ amounts)
-        if self._sizes is None or not self._sizes.suit(amounts, biomass):
-            piece, longest = tree.piece(steps[0].phase, tree.families[0]), _longest(steps)
-            self._sizes, self._appetites = expected_sizes(piece, amounts, biomass, longest), {}
+        if (sizes := self._sizes) is None or not sizes.suit(amounts, biomass):
+            piece = tree.piece(steps[0].phase, tree.families[0])
+            self.use_sizes(sizes := expected_sizes(piece, amounts, biomass, _longest(steps)))
+        return sizes
+
+    def use_sizes(self, sizes: Sizes) -> None:
+        """Scale the next windows by these sizes."""
+        if sizes is not self._sizes:
+            self._sizes, self._steps = sizes, ()
+            one_step = (self.options.scheme, sizes, self._routes.for_one_step)
+            self._appetites = cache(partial(Appetite, *one_step))
             # A basis from amounts of another order would carry their rounding errors along.
             self._routes.forget()
-        elif steps == self._steps:
+
+    def prepare(self, steps: Sequence[Step], amounts: Floats) -> None:
+        """Build the LP for these steps, unless it is the one at hand."""
+        tree, sizes = self.options.tree, self.size_for(steps, amounts)
+        if steps == self._steps:
             return
         # Should the time run out, half a window must not pass for the last one.
         self._steps = ()
         nodes, self._branches = tree.nodes(steps)
-        self.window = Window(nodes, tree.scheme, self._sizes, tree.shared_columns)
-        self._lockout, self._sizing = Lockout(self.window), Sizing(self.window)
-        self._starvation = None
+        self.window = Window(nodes, tree.scheme, sizes, tree.shared_columns)
+        self._sizing, self._starvation = Sizing(self.window), None
         if self.options.network.respiration is not None:
             self._starvation = Starvation(self.window, self._appetites)
         self._built: tuple[LinearProgram, Floats, Stages] | None = None
@@ -77,7 +92,7 @@ class Planner:
 
     def start_at(self, amounts: Floats, deadline: Deadline, *, in_turn: bool = True) -> None:
         """Take the state that the window starts from, with what it cannot make or pay for."""
-        self._hold = self._lockout.hold(amounts, deadline)
+        self._hold = self._held(amounts, deadline)
         if self._starvation is not None:
             in_turn &= self.options.objective != "final_biomass"
             self._starvation.begin(self._hold.start, deadline, in_turn=in_turn)
@@ -100,8 +115,6 @@ class Planner:
 
     def solve(self, amounts: Floats, time: float, deadline: Deadline) -> Plan:
         """Return the best plan from a state, or raise the error that says why there is none."""
-        if (working := self._routes.working_set) is not None and not working.fluxes.any():
-            self._rehearse(amounts, deadline)
         self.start_at(amounts, deadline)
         ladder = Ladder(self.program, partial(self._solve_stage, deadline))
         return self.plan(ladder, time, deadline, resize=True)
@@ -116,11 +129,14 @@ class Planner:
         answer = self._optimum(ladder, deadline, resize)
         if not answer.optimal:
             raise self._error(answer.status, time)
+        return self._plan_of(answer, ladder.floors)
+
+    def _plan_of(self, answer: Answer, floors: list[float]) -> Plan:
         value = answer.objective
         if self.starves and not isinstance(self.options.objective, Product):
             value = float(self._stages.whole_aim @ answer.values[: self.window.width])
         answer = replace(answer, duals=self.window.with_joint_rents(answer.duals))
-        return Plan(self.window, answer, self._hold, value, ladder.floors)
+        return Plan(self.window, answer, self._hold, value, floors)
 
     def scenario_values(self, plan: Plan) -> Floats:
         """Return the mean objective of each scenario's branches."""
@@ -136,14 +152,14 @@ class Planner:
         if weighs and self._starvation is not None and (self._starvation.weights != 1).any():
             starvation, weights = self._starvation, self._starvation.weights
         if self._built is None or self._built[0] is not bare or (self._built[1] != weights).any():
-            leaves, early = [leaf for leaf, _ in self._branches], self._receding
+            leaves, early = [leaf for leaf, _ in self._branches], self._early
             stages = Stages(self.options, self.window, bare, leaves, starvation, early=early)
             self._built = bare, weights, stages
         return self._built[2]
 
     def _optimum(self, ladder: Ladder, deadline: Deadline, resize: bool) -> Answer:
         aim = self.options.objective
-        best = answer = self._settled(ladder, 0, deadline, resize)
+        first = best = answer = self._settled(ladder, 0, deadline, resize)
         for stage in range(1, len(self._stages.programs)):
             if not answer.optimal:
                 break
@@ -160,7 +176,8 @@ class Planner:
             # The stage before has a solution that meets these rows, so only rounding is to blame.
             if answer.status == status.INFEASIBLE:
                 return Answer(status.NUMERIC)
-        return replace(answer, objective=best.objective, duals=best.duals)
+        gap = max(first.gap, best.gap)
+        return replace(answer, objective=best.objective, duals=best.duals, gap=gap)
 
     def _settled(self, ladder: Ladder, stage: int, deadline: Deadline, resize: bool) -> Answer:
         """Solve a stage until its sizes and its starved steps are right."""
@@ -174,15 +191,16 @@ class Planner:
             infeasible = answer.status == status.INFEASIBLE
             if infeasible and starvation.ease(ladder.floored(stage), partial(ladder.solve, stage)):
                 answer = solve()
-            final = self._receding or not answer.optimal
+            final = not (self._keeps_all and answer.optimal)
             if final or not starvation.correct(answer.values, deadline):
                 return answer
         return solve()
 
     def _solve_stage(self, deadline: Deadline, stage: int, program: LinearProgram) -> Answer:
-        if self._starvation is not None:
-            self._routes.hint(self._starvation.paying)
         return self._routes.solve(stage, program, deadline)
+
+    def _held(self, amounts: Floats, deadline: Deadline) -> Hold:
+        return self._lockout.hold(self.window, amounts, deadline)
 
     def _error(self, word: str, time: float) -> SolveError:
         network, last = self.window.nodes[0].piece.network, self._steps[-1]
@@ -194,20 +212,6 @@ class Planner:
         return error_for(
             failure, f"The problem of {name!r} from time {time:g} to {time + duration:g}"
         )
-
-    def _rehearse(self, amounts: Floats, deadline: Deadline) -> None:
-        """Fill the working set on a smaller window: one scenario, or else a coarser grid."""
-        steps = self._steps if len(self._branches) > 1 else coarser(self._steps)
-        if len(steps) == len(self.window.nodes):
-            return
-        tree = Tree(self.options.environment, self.options.scheme, Scenarios(), {})
-        options = replace(self.options, tree=tree, parsimonious=False, worst_case=False)
-        rehearsal = Planner(options, receding=True)
-        rehearsal._routes.working_set = self._routes.working_set
-        # Its steps may be too long for the model, which says nothing about the real ones.
-        with suppress(InputError, SolveError):
-            rehearsal.prepare(steps, amounts)
-            rehearsal.solve(amounts, 0.0, deadline)
 
 
 def _longest(steps: Sequence[Step]) -> float:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cache
@@ -11,9 +12,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from optlang.interface import ABORTED
 
 from ... import _checks
 from ..._version import __version__
+from ...errors import RunInterrupted, SolveError
 from ...formulation.network import Network
 from ...formulation.objectives import Product
 from ...formulation.program import Floats, Ints
@@ -47,6 +50,7 @@ class KeptStep:
     dilution: float
     integral: float
     residual: float
+    gap: float
     seeded: Ints
     lacking: Ints
 
@@ -88,6 +92,7 @@ def read_step(options: Options, plan: Plan, index: int, time: float, end_time: f
         dilution=network.dilution,
         integral=node.step * float(weights @ points @ network.objective_weight),
         residual=answer.residuals[window.row_starts[index] : window.row_starts[peers.stop]].max(),
+        gap=answer.gap,
         seeded=np.flatnonzero(plan.hold.seeded & (index == 0)),
         lacking=np.flatnonzero(plan.hold.lacking[index]),
     )
@@ -130,7 +135,7 @@ def assemble(
     *,
     status: str = "optimal",
     horizon: float | None = None,
-    robustness: dict[str, Any] | None = None,
+    robustness: Callable[[], dict[str, Any]] = dict,
 ) -> Solution:
     """Join steps into a solution."""
     network, labels = options.network, options.network.labels
@@ -149,6 +154,9 @@ def assemble(
     notes += _seeds(network, steps) + _stops(network, steps)
     if status == "optimal":
         notes += _late_events(options, times[-1])
+    gap = float(max(step.gap for step in steps))
+    if options.quick:
+        notes.append(f"A quick run: feasible, and an estimated {gap:.2%} short of the optimum.")
 
     def by_step(field: str, columns: pd.Index, pick: Any = slice(None)) -> pd.DataFrame:
         # Adding zero turns -0.0 into 0.0.
@@ -158,7 +166,8 @@ def assemble(
     return Solution(
         method=method,
         model_id=labels.model_id,
-        status=status,
+        status="feasible" if options.quick and status == "optimal" else status,
+        gap=gap,
         objective_value=_objective_value(options, steps),
         residual=float(max(step.residual for step in steps)),
         amounts=pd.DataFrame(amounts, times, species.index),
@@ -174,11 +183,34 @@ def assemble(
         reactions=reactions,
         groups={name: list(members) for name, members in labels.groups.items()},
         settings=settings,
-        robustness=robustness or {},
+        robustness=robustness(),
         units=labels.units,
         notes=notes,
         versions=dict(_versions()),
     )
+
+
+@contextmanager
+def keeping_the_steps(
+    options: Options, method: str, so_far: Callable[[], list[KeptStep]], **facts: Any
+) -> Iterator[None]:
+    """Give a failure, or Ctrl-C, the steps so far as its ``partial``."""
+
+    def partial(word: str) -> Solution | None:
+        steps = so_far()
+        return assemble(options, steps, method, status=word, **facts) if steps else None
+
+    try:
+        yield
+    except SolveError as error:
+        error.partial = partial(error.status)
+        raise
+    except KeyboardInterrupt:
+        kept = partial(ABORTED)
+        count = 0 if kept is None else len(kept.fluxes)
+        stop = RunInterrupted(f"Stopped after {count} steps, which are kept in .partial.")
+        stop.partial = kept
+        raise stop from None
 
 
 def _objective_value(options: Options, steps: Sequence[KeptStep]) -> float:

@@ -42,13 +42,13 @@ _WORTH_A_SOLVE = 0.05
 # The share of its biomass that a settled period may give up to later ones.
 _SETTLED_SLACK = 1e-4
 
-Appetites = dict[tuple[Slice, float], Appetite]
+Appetites = Callable[[Slice, float], Appetite]
 
 
 class Starvation:
     """The kind of each node of a window, and what that does to its LP.
 
-    ``appetites`` may be shared between windows with the same sizes.
+    ``appetites`` gives that of a slice and a step, and may serve all windows of the same sizes.
     """
 
     def __init__(self, window: Window, appetites: Appetites) -> None:
@@ -79,7 +79,8 @@ class Starvation:
     @property
     def paying(self) -> Mask:
         """The flux variables by which a starved cell is known to pay for maintenance."""
-        return np.logical_or.reduce([appetite.paying for appetite in self._appetites.values()])
+        alike = {(node.piece, node.step) for node in self._window.nodes}
+        return np.logical_or.reduce([self._appetites(*key).paying for key in alike])
 
     def weighted(self, integrals: sparse.csr_array) -> sparse.csr_array:
         """Return the part of each node in the aim, from its part in the biomass integral."""
@@ -230,10 +231,8 @@ class Starvation:
 
     def _appetite(self, index: int) -> Appetite:
         tick()
-        window, node = self._window, self._window.nodes[index]
-        if (key := (node.piece, node.step)) not in self._appetites:
-            self._appetites[key] = Appetite(*key, window.scheme, window.sizes)
-        return self._appetites[key]
+        node = self._window.nodes[index]
+        return self._appetites(node.piece, node.step)
 
 
 def _while_adapting(paid: Any, burnt: Any) -> Any:

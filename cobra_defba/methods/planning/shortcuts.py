@@ -1,0 +1,105 @@
+"""The planner of a run, which lets smaller windows stand in for its own where it can."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, partial
+
+from ...acceleration.routes import GRADING_LOSS, Routes
+from ...errors import InfeasibleError, InputError, NumericalError, SolveError, UnboundedError
+from ...formulation.program import Floats, LinearProgram
+from ...formulation.scenarios import Scenarios
+from ...formulation.tree import Step, Tree
+from ...solvers.base import Answer, Deadline
+from .lockout import Hold, Lockout
+from .options import Options
+from .planner import Plan, Planner
+
+# The steps of a rehearsal: for a quick run, and for a proof at least, or else a third of all.
+_FEW_STEPS, _SOME_STEPS = 5, 8
+# What lies beyond so many graded steps has no bearing on those that are kept.
+_LONGEST_TAIL = 40
+
+
+class RunPlanner(Planner):
+    """Finds its working set in rehearsals and, in a quick run, grades the steps that it drops.
+
+    If the run is ``receding``, only the first step of each window is kept.
+
+    Attributes
+    ----------
+    watch : callable, optional
+        Is shown each feasible plan on the way to a proof.
+    """
+
+    def __init__(self, options: Options, *, receding: bool = False) -> None:
+        routes = Routes(
+            options.tree,
+            options.interface,
+            fast_paths=options.fast_paths,
+            gap=options.gap,
+            quick=options.quick,
+        )
+        super().__init__(
+            options, routes, Lockout(options.network), early=receding, keeps_all=not receding
+        )
+        self.watch: Callable[[Plan], None] | None = None
+        self._loss = 0.0
+
+    def best(
+        self, steps: Sequence[Step], kept: int, amounts: Floats, time: float, deadline: Deadline
+    ) -> Plan:
+        """Return a plan over some steps, of which the first ``kept`` are to be used."""
+        if self.options.quick and kept < len(steps):
+            grading = self._routes.grading
+            grading.meet(steps, amounts, self.size_for(steps, amounts), deadline)
+            if len(graded := grading.graded(steps, kept)[: kept + _LONGEST_TAIL]) < len(steps):
+                self.prepare(graded, amounts)
+                # Long steps may be to blame for a failure, so the real ones have the last word.
+                with suppress(InfeasibleError, UnboundedError, NumericalError):
+                    return self._with_loss(self.solve(amounts, time, deadline), GRADING_LOSS)
+        self.prepare(steps, amounts)
+        return self._with_loss(self.solve(amounts, time, deadline), 0.0)
+
+    def _with_loss(self, plan: Plan, by_grading: float) -> Plan:
+        gap = max(plan.answer.gap, self._loss) + by_grading
+        return replace(plan, answer=replace(plan.answer, gap=gap))
+
+    def _held(self, amounts: Floats, deadline: Deadline) -> Hold:
+        hold = super()._held(amounts, deadline)
+        if self._routes.seed(hold.start, deadline) and self.options.quick:
+            self._loss = self._rehearse(hold.start, _FEW_STEPS, deadline)
+        return hold
+
+    def _solve_stage(self, deadline: Deadline, stage: int, program: LinearProgram) -> Answer:
+        count, watch = max(len(self._steps) // 3 + 1, _SOME_STEPS), self.watch
+        saves = stage == 0 and count < len(self.window.nodes)
+        return self._routes.solve(
+            stage,
+            program,
+            deadline,
+            partial(self._rehearse, self._hold.start, count, deadline) if saves else None,
+            None if watch is None else lambda answer: watch(self._plan_of(answer, [])),
+        )
+
+    def _rehearse(self, start: Floats, count: int, deadline: Deadline) -> float:
+        """Improve the working set on a window of one scenario and few steps; return its gap."""
+        grading, rehearsal = self._routes.grading, self._rehearsal
+        grading.meet(self._steps, start, self.window.sizes, deadline)
+        # Its steps may be too long for the model, which says nothing about the real ones.
+        with suppress(InputError, SolveError):
+            rehearsal.use_sizes(self.window.sizes)
+            rehearsal.prepare(grading.coarse(self._steps, count), start)
+            return rehearsal.solve(start, 0.0, deadline).answer.gap
+        return self._loss
+
+    @cached_property
+    def _rehearsal(self) -> Planner:
+        options, tree = self.options, self.options.tree
+        if len(tree.scenarios) > 1:
+            tree = Tree(options.environment, options.scheme, Scenarios(), {})
+        options = replace(options, tree=tree, parsimonious=False, worst_case=False)
+        routes = self._routes.for_a_rehearsal()
+        return Planner(options, routes, self._lockout, early=False, keeps_all=False)
