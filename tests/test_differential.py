@@ -14,7 +14,7 @@ from pytest import approx
 
 import cobra_defba as cd
 from cobra_defba.acceleration import routes
-from cobra_defba.acceleration.pricing import WorkingSet
+from cobra_defba.acceleration.pricing.working_set import WorkingSet
 
 pytestmark = pytest.mark.filterwarnings("ignore::cobra_defba.DefbaWarning")
 
@@ -38,7 +38,7 @@ def forced(route):
         if route == "working set":
             patch.setattr(routes, "working_set_for", working_set)
         # The limit turns a stalled solver into a failure.
-        yield {"fast_paths": route != "whole", "time_limit": 60}
+        yield {"fast_paths": route != "whole", "gap": 1e-6, "time_limit": 60}
 
 
 def whole_run(model, options, route):

@@ -95,7 +95,8 @@ class Routes:
         if not isinstance(route := self._routes[stage], PricedSolver):
             return route.solve(program, deadline)
         gap = GAP if self._gap is None else max(self._gap, LEAST_GAP)
-        task = Task(self._layout, program, deadline, gap, rehearse, watch)
+        gap = max(gap, GAP) if self._rehearses else gap
+        task = Task(self._layout, program, deadline, gap, self._rehearses, rehearse, watch)
         if not self._quick:
             return route.optimum(task)
         if not self._rehearses:

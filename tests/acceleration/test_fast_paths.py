@@ -9,23 +9,24 @@ from scipy import sparse
 import cobra_defba as cd
 from cobra_defba.acceleration import routes
 from cobra_defba.acceleration.benders import Benders
-from cobra_defba.acceleration.pricing import PricedSolver, priced
+from cobra_defba.acceleration.pricing import priced
+from cobra_defba.acceleration.pricing.bound import Bound
 from cobra_defba.acceleration.pricing.pathways import merge_pathways
+from cobra_defba.acceleration.pricing.priced import PricedSolver
 
 
 @pytest.fixture
 def fast_calls(monkeypatch):
     """Use the fast paths on small models too, forbid their fall-back, and count their solves."""
     calls = []
-    for route in (Benders, PricedSolver):
+    for route, method in ((Benders, Benders.solve), (PricedSolver, PricedSolver.optimum)):
 
-        def solve(self, program, deadline, original=route.solve):
+        def solve(self, *arguments, original=method):
             self._whole = None
             calls.append(type(self))
-            return original(self, program, deadline)
+            return original(self, *arguments)
 
-        monkeypatch.setattr(route, "solve", solve)
-    monkeypatch.setattr(routes, "PRICE_FROM", 20)
+        monkeypatch.setattr(route, method.__name__, solve)
     monkeypatch.setattr(routes, "DECOMPOSE_FROM", 0)
     return calls
 
@@ -41,7 +42,7 @@ def ecoli():
 
 
 def both(method, model, **options):
-    return (method(model, fast_paths=fast, **options) for fast in (True, False))
+    return (method(model, fast_paths=fast, gap=1e-6, **options) for fast in (True, False))
 
 
 @pytest.mark.parametrize(
@@ -146,8 +147,7 @@ def test_a_working_set_that_is_infeasible_grows_until_it_is_not(fast_calls, ecol
 
 
 def test_an_unproven_optimum_gives_way_to_the_whole_lp_with_a_warning(ecoli, monkeypatch):
-    monkeypatch.setattr(routes, "PRICE_FROM", 20)
-    monkeypatch.setattr(priced, "proven_bound", lambda program, duals: np.inf)
+    monkeypatch.setattr(Bound, "gap", lambda *_: np.inf)
     monkeypatch.setattr(priced, "_SLOW_FROM_ROWS", 0)
     with pytest.warns(cd.DefbaWarning, match="whole LP"):
         fast, plain = both(cd.defba, ecoli, end_time=1, step=0.5)

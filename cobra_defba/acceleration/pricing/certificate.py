@@ -23,6 +23,8 @@ _NEEDLESS = 3e-9
 _FEE, _WORTH_A_LOOK = 0.02, 0.1
 # Under this gap few columns are still missing, and a node's next best ones save rounds.
 _NEAR, _NEXT_BEST = 1e-2, 2
+# A reduced cost under this share of its terms is rounding.
+_UNLIKE = 1e-7
 
 
 class Certificate:
@@ -42,6 +44,7 @@ class Certificate:
         deadline: Deadline,
     ) -> None:
         self._reduction, self._deadline = reduction, deadline
+        self._program, self._given = program, answer.duals
         layout, working = self._layout, self._working = reduction.layout, reduction.working
         window, fluxes, step = layout.window, layout.fluxes, layout.steps.max()
         self._problems = [problems.of(node.piece, window.sizes, step) for node in window.nodes]
@@ -64,25 +67,42 @@ class Certificate:
         self._solved: list[tuple[LinearProgram, Answer]] = []
         self._profits = np.array([self._price(node, own, duals) for node, own in enumerate(gains)])
         self.bound = Bound(layout, program, duals, settled, self._profits)
+        self._gaps = self.bound.gaps_by_node(answer.values)
 
     def extend(self, gap: float) -> None:
         """Take the first of these steps towards a gap that changes the working set."""
-        layout, working, reduction = self._layout, self._working, self._reduction
-        before = working.version
-        working.add(layout, self.promising(gap))
-        if working.version != before:
-            return
-        found = self._best_fluxes(0.0)
-        working.add(layout, self._with_sources(found))
-        touched = layout.changes @ found > 0
-        if working.version == before:
-            working.alone |= np.isin(reduction.leader, reduction.leader[reduction.merged & touched])
-        if working.version == before:
-            working.alone |= touched & layout.network.is_external
+        layout, working, before = self._layout, self._working, self._working.version
+        for allowed in (gap, 0.0):
+            found = self._best_fluxes(allowed)
+            touched = layout.changes @ found > 0
+            working.add(layout, self._with_sources(found))
+            if working.version == before:
+                # The restricted LP may have known better what these externals are worth.
+                working.alone |= touched & self._absent & working.states
+            if working.version == before:
+                # It may be the making of an enzyme that pays, apart from the others of its group.
+                working.add(layout, found)
+                self._split(touched)
+            if working.version != before:
+                return
+        self._split(working.states)
 
     def promising(self, gap: float) -> Mask:
         """Return the flux columns that most stand in the way of a gap."""
         return self._with_sources(self._best_fluxes(gap))
+
+    def _split(self, states: Mask) -> None:
+        """Break up the groups in which one of these states would gain from going its own way."""
+        layout, program, reduction = self._layout, self._program, self._reduction
+        terms = np.abs(program.cost) + np.abs(self._given) @ abs(program.matrix)
+        gains = (program.cost - self._given @ program.matrix > _UNLIKE * terms) & (
+            program.upper > 0
+        )
+        built = gains[layout.fluxes].any(axis=0) & layout.builds
+        unlike = gains[layout.amounts].any(axis=0) | (layout.changes @ built > 0)
+        self._working.alone |= np.isin(
+            reduction.leader, reduction.leader[reduction.merged & unlike & states]
+        )
 
     def _price(self, node: int, profits: Floats, duals: Floats) -> float:
         """Return a node's largest profit per biomass, and fill in its duals of absent externals."""
@@ -109,15 +129,15 @@ class Certificate:
 
     def _best_fluxes(self, gap: float) -> Mask:
         """Return the columns of the most profitable steady states, but for those of small use."""
-        known, ranks, deadline = self._working.fluxes, self.bound.ranks(), self._deadline
-        found, least = np.zeros(len(known), dtype=bool), max(_WORTH_A_LOOK * ranks.max(), gap / 2)
-        for node in np.argsort(-ranks)[: (ranks > least).sum()]:
+        known, gaps, deadline = self._working.fluxes, self._gaps, self._deadline
+        found, least = np.zeros(len(known), dtype=bool), max(_WORTH_A_LOOK * gaps.max(), gap / 2)
+        for node in np.argsort(-gaps)[: (gaps > least).sum()]:
             problem, (lp, answer) = self._problems[node], self._solved[node]
             profit = self._profits[node] * problem.biomass
-            allowed = profit * gap / ranks[node]
+            allowed = profit * gap / gaps[node]
             fee = max(_FEE * profit, 0.1 * allowed) if gap else 1e-4 * profit
             enough = answer.objective - profit + allowed
-            for _ in range(1 + _NEXT_BEST * (ranks.max() < _NEAR)):
+            for _ in range(1 + _NEXT_BEST * (gaps.max() < _NEAR)):
                 if not answer.optimal or answer.objective < enough:
                     break
                 new = ~known & ~found & ~self._layout.builds

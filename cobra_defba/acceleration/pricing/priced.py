@@ -36,6 +36,8 @@ class Task:
     ----------
     gap : float
         What a proof is to reach.
+    trial : bool
+        Whether this is only a rehearsal, which is not worth the whole LP.
     rehearse : callable, optional
         Improves the working set more cheaply than a round does. It is called if the first fails.
     watch : callable, optional
@@ -46,6 +48,7 @@ class Task:
     program: LinearProgram
     deadline: Deadline
     gap: float
+    trial: bool = False
     rehearse: Callable[[], object] | None = None
     watch: Callable[[Answer], None] | None = None
 
@@ -72,7 +75,7 @@ class PricedSolver:
             if (answer := self._make_feasible(task)).status == status.INFEASIBLE:
                 return answer
             answer = self._rounds(task) if answer.optimal else answer
-        if answer.status in (status.OPTIMAL, status.UNBOUNDED, status.TIME_LIMIT):
+        if answer.status in (status.OPTIMAL, status.UNBOUNDED, status.TIME_LIMIT) or task.trial:
             return answer
         if len(program.row_lower) >= _SLOW_FROM_ROWS:
             _checks.warn(

@@ -116,22 +116,22 @@ class Seeds:
             return self._ways[key]
         # Any enzyme is as good as any other for what the quotas leave free.
         usable = (piece.upper > 0) & (working.fluxes | ~layout.builds)
-        lp = problem.growth(usable, limits * problem.biomass)
-        answer, way = problem.solve(lp, deadline), None
-        if not answer.optimal and limits.any() and len(piece.burning):
+        lp, way = problem.growth(usable, limits * problem.biomass), None
+        answer = problem.solve(lp, deadline)
+        rate = worth = answer.objective
+        if not answer.optimal and limits.any() and piece.network.respiration is not None:
             # Food that cannot keep a cell alive still spares some of its biomass.
-            lp = problem.growth(usable, limits * problem.biomass, burning=True)
-            answer = problem.solve(lp, deadline)
+            lp = problem.upkeep(usable, limits * problem.biomass)
+            answer, worth = problem.solve(lp, deadline), piece.network.respiration.fastest
         if answer.optimal:
-            rate, new = answer.objective, ~working.fluxes & usable
-            thinned = problem.fewer_new_fluxes(
-                lp, answer, new, (_FEE if rate > 0 else -10 * _FEE) * rate, deadline
-            )
-            kept = thinned if lp.cost @ thinned.values > rate - 0.1 * abs(rate) else answer
+            new = ~working.fluxes & usable
+            thinned = problem.fewer_new_fluxes(lp, answer, new, _FEE * worth, deadline)
+            # Where nearly every flux is new, the fees outweigh the gain.
+            kept = thinned if lp.cost @ thinned.values > answer.objective - 0.1 * worth else answer
             fluxes = kept.values[: len(usable)]
             working.keep(layout, (fluxes > 0) & ~layout.builds)
-            exchange = piece.change[problem.externals] @ fluxes / problem.biomass
-            way = _Way(rate, exchange) if rate > 0 and not fluxes[piece.burning].any() else None
+            if rate > 0:
+                way = _Way(rate, piece.change[problem.externals] @ fluxes / problem.biomass)
         if deadline.remaining:
             self._ways[key] = way
         return way

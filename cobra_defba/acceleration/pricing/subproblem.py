@@ -70,11 +70,17 @@ class PricingProblem:
         upper = np.append(np.where(fluxes, np.inf, 0.0), np.full(2 * len(self.trade), np.inf))
         return replace(self._lp, cost=cost, upper=upper)
 
-    def growth(self, fluxes: Mask, imports: Floats, *, burning: bool = False) -> LinearProgram:
+    def upkeep(self, fluxes: Mask, imports: Floats) -> LinearProgram:
+        """Return the LP of minus the burning per biomass, for limits on imports."""
+        lp = self.program(np.zeros(len(fluxes)), fluxes, 0 * self.trade)
+        lp.upper[self.imports], lp.cost[self.piece.burning] = imports, -1 / self.biomass
+        return lp
+
+    def growth(self, fluxes: Mask, imports: Floats) -> LinearProgram:
         """Return the LP of the growth rate in keeping with the quotas, for limits on imports."""
         made = self.piece.network.weight @ self.piece.change / self.biomass
         lp = self.program(made, fluxes, 0 * self.trade)
-        lp.upper[self.imports], lp.upper[self.piece.burning] = imports, np.inf if burning else 0.0
+        lp.upper[self.imports], lp.upper[self.piece.burning] = imports, 0.0
         kept = slice(len(lp.row_lower) - len(self._shares))
         return replace(
             lp,

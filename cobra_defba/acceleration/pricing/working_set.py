@@ -60,6 +60,9 @@ class WorkingSet:
     def add_the_unavoidable(self, layout: Layout, program: LinearProgram) -> None:
         """Take in what is present, supplied, demanded or aimed at."""
         demanded = (program.lower[layout.fluxes] > 0).any(axis=0)
+        if (respiration := layout.network.respiration) is not None:
+            burning = [respiration.reaction, *respiration.upkeep]
+            demanded |= np.isin(layout.piece.columns.reaction, burning)
         self.add(layout, demanded | self.kept, _unavoidable(layout, program))
 
     def unused(self, layout: Layout, program: LinearProgram, values: Floats) -> Mask:
