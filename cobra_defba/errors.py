@@ -37,7 +37,8 @@ class SolveError(DefbaError):
     status : str
         optlang's word for the outcome.
     partial : Solution or None
-        The steps that a receding run finished before it failed.
+        The steps that a receding run finished before it failed, or the best feasible course
+        that deFBA had found.
     """
 
     status = "undefined"

@@ -26,6 +26,8 @@ MAX_UNPACKED_BYTES = MAX_FILE_BYTES
 MAX_MANIFEST_BYTES = 32 * 2**20
 
 _MANIFEST = "solution.json"
+# Files from before the gap was saved lack it. Their runs proved this one, or a smaller.
+_EARLIER_GAP = 5e-7
 _RATES = ("fluxes", "exchange", "saturation", "shadow_prices", "capacity_prices", "dilution")
 _TABLES = ("amounts", *_RATES, "species", "reactions")
 _FACTS: dict[str, type | tuple[type, ...]] = {
@@ -34,6 +36,7 @@ _FACTS: dict[str, type | tuple[type, ...]] = {
     "status": str,
     "objective_value": (float, int),
     "residual": (float, int),
+    "gap": (float, int),
     "groups": dict,
     "settings": dict,
     "robustness": dict,
@@ -107,7 +110,7 @@ def _read_fields(archive: zipfile.ZipFile, path: PathLike) -> dict[str, Any]:
             "unpacked. Unzip it to get at its CSV tables."
         )
     folder = _folder_of_manifest(archive, path)
-    manifest = _read_manifest(archive, folder + _MANIFEST, path)
+    manifest = {"gap": _EARLIER_GAP} | _read_manifest(archive, folder + _MANIFEST, path)
     fields = {name: _entry(manifest, name, kind) for name, kind in _FACTS.items()}
     fields["units"] = Units(**fields["units"])
     for name in _TABLES:

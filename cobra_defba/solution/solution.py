@@ -15,6 +15,8 @@ from . import archive
 from .summary import Summarised, Summary, per, quantity
 
 METHOD_NAMES = {"defba": "deFBA", "sdefba": "sdeFBA", "rdefba": "rdeFBA"}
+# The statuses of a run that nothing cut short.
+FINISHED = ("optimal", "feasible")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -152,6 +154,7 @@ class Solution(Summarised):
             "method": f"{METHOD_NAMES[self.method]} of {self.model_id}",
             "status": f"{self.status}, worst residual {self.residual:.1e}",
             "objective": quantity(self.objective_value),
+            "gap": self._gap_text(),
             "time": f"0 to {quantity(biomass.index[-1], units.time)} in {len(self.fluxes)} steps",
             "horizon": quantity(horizon, units.time) if horizon else "",
             "scenarios": self._scenario_text(),
@@ -178,6 +181,14 @@ class Solution(Summarised):
         """
         archive.write(vars(self), path)
 
+    def _gap_text(self) -> str:
+        if not np.isfinite(self.gap):
+            return "not known"
+        whose = "the objective" if self.method == "defba" else "a window's objective"
+        if is_quick(self):
+            return f"an estimated loss of {self.gap:.2%} of {whose}"
+        return f"at most {self.gap:.1e} of {whose}" if self.gap else "0"
+
     def _scenario_text(self) -> str:
         facts = self.robustness
         if not facts:
@@ -194,6 +205,20 @@ class Solution(Summarised):
     def __repr__(self) -> str:
         name = METHOD_NAMES[self.method]
         return f"<Solution {name} of {self.model_id}: {self.status}, {self.objective_value:.6g}>"
+
+
+def is_quick(solution: Solution) -> bool:
+    """Return whether a run was a quick one, finished or not."""
+    return bool(solution.settings.get("quick"))
+
+
+def is_unproven(solution: Solution) -> bool:
+    """Return whether a deFBA run was stopped with all its steps, but short of its proof."""
+    settings = solution.settings
+    if solution.status in FINISHED or solution.method != "defba":
+        return False
+    end_time = settings["times"][-1] if "times" in settings else settings["end_time"]
+    return bool(np.isclose(solution.amounts.index[-1], end_time, rtol=1e-9, atol=0))
 
 
 def load_solution(path: PathLike) -> Solution:

@@ -138,6 +138,7 @@ def test_the_solutions_facts(solution):
     assert (solution.status, solution.versions["cobra_defba"]) == ("optimal", "0.1.0")
     assert solution.objective_value == solution.amounts["wall"].iloc[-1]
     assert 0 < solution.residual < 1e-9
+    assert solution.gap == 5e-7
     assert solution.units == cd.Units(time="min", amount="mmol", mass="µg")
     assert solution.groups == {"Transport": ["AB", "a", "up_1"], "outer": ["transport"]}
     assert solution.notes == [

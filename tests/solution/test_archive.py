@@ -82,6 +82,12 @@ def test_empty_tables_and_infinite_settings_come_back(solution, tmp_path):
     json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
 
 
+@pytest.mark.parametrize("gap", [3e-5, math.inf])
+def test_the_gap_comes_back(solution, tmp_path, gap):
+    replace(solution, gap=gap).save(tmp_path / "run.zip")
+    assert cd.load_solution(tmp_path / "run.zip").gap == gap
+
+
 def test_equal_solutions_give_equal_files(saved, tmp_path):
     cd.load_solution(saved).save(tmp_path / "again.zip")
     assert (tmp_path / "again.zip").read_bytes() == saved.read_bytes()
@@ -129,6 +135,7 @@ def test_a_file_zipped_again_in_a_folder_is_read(solution, saved):
         (in_manifest(format="other"), "not a solution file"),
         (in_manifest(method="fba"), "'fba' is not a method"),
         (in_manifest(residual="small"), "no usable 'residual'"),
+        (in_manifest(gap="small"), "no usable 'gap'"),
         (in_manifest(groups={"a": 1}), "must be text"),
         (in_manifest(tables={"amounts": {}}), "layout of amounts.csv"),
         (lambda members: members.pop("fluxes.csv"), "fluxes.csv is missing"),
