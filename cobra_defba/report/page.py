@@ -11,6 +11,7 @@ from .._files import PathLike, atomic_path
 from .._version import __version__
 from ..plots.labels import macromolecule_labels
 from ..plots.runs import Runs, Solutions, labelled
+from ..solution.solution import FINISHED, is_quick, is_unproven
 from .figures import figures
 from .tables import tables
 
@@ -36,7 +37,9 @@ def write_report(solutions: Solutions, path: PathLike, *, title: str | None = No
     page = environment.from_string(_asset("report.html")).render(
         title=title or _title(runs),
         labels=list(runs),
-        unfinished={label: run for label, run in runs.items() if run.status != "optimal"},
+        unfinished={label: run for label, run in runs.items() if run.status not in FINISHED},
+        unproven=[label for label, run in runs.items() if is_unproven(run)],
+        quick=[label for label, run in runs.items() if is_quick(run)],
         summary=_side_by_side(_summaries(runs)),
         settings=_side_by_side([run.settings for run in runs.values()]),
         versions=_side_by_side([run.versions for run in runs.values()]),

@@ -4,6 +4,7 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
+from small_models import self_maker
 
 import cobra_defba as cd
 
@@ -51,6 +52,25 @@ def test_the_tables_hold_the_run(page, carbon):
 
 def test_only_the_unfinished_run_is_flagged(page):
     assert page.count("did not finish") == 1
+    assert "quick run" not in page
+
+
+def test_a_quick_an_unproven_and_a_short_run_are_told_apart(tmp_path, monkeypatch):
+    monkeypatch.setattr("cobra_defba.report.page.figures", lambda runs: [])
+    whole = cd.defba(self_maker(), times=[0, 1, 2])
+    runs = {
+        "hasty": replace(cd.defba(self_maker(), times=[0, 1, 2], quick=True), gap=0.002),
+        "late": replace(whole, status="time_limit", gap=0.01),
+        "short": replace(whole, status="aborted", settings=whole.settings | {"times": [0, 2, 4]}),
+    }
+    cd.write_report(runs, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    late, short, hasty = re.findall(r'<p class="(?:warning|notice)">(.*?)</p>', page, re.DOTALL)
+    assert hasty.startswith("hasty is a quick run") and "small model" in hasty
+    assert late.startswith("late did not finish") and "complete" in late
+    assert short.startswith("short did not finish") and "up to time 2." in short
+    gaps = ["an estimated loss of 0.20% of the objective", "at most 1.0e-02 of the objective", "0"]
+    assert ["gap", *gaps] in rows(page, "summary")
 
 
 def test_one_step_of_a_cell_with_no_enzyme_and_no_medium(tmp_path):
