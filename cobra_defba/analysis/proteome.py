@@ -87,7 +87,8 @@ def limiting_enzymes(
     """Rank the enzymes by what the objective would gain if they were faster.
 
     Saturation alone says little, since an optimal cell saturates nearly all that it makes. The
-    ranking weighs the busy amount of each enzyme by its capacity price.
+    ranking weighs the busy amount of each enzyme by its capacity price. The prices of a quick run
+    are those of the small model that it solved.
 
     Parameters
     ----------

@@ -24,6 +24,7 @@ from ..methods.progress import progress_bar
 from ..methods.rba import rba
 from ..model import DefbaModel
 from ..solvers.base import Deadline
+from .precision import precise
 
 Range = tuple[float, float]
 # An elasticity under this is the solver's rounding.
@@ -108,7 +109,7 @@ def sensitivity(
         Kcats with a range come first, by ``swing``; the others follow by their derivative, so
         ``{}`` ranks by derivative alone. A name that covers several kcats gets one row.
     solver, time_limit, progress, **options
-        As for ``defba``.
+        As for ``defba``, but ``gap`` is 1e-6 by default, and ``quick`` is refused.
 
     Returns
     -------
@@ -117,6 +118,7 @@ def sensitivity(
     _checks.choice(method, ("defba", "rba"), "method")
     if method == "rba" and options:
         raise InputError(f"method='rba' has no time course; leave out {_checks.listing(options)}.")
+    options = precise(options, "sensitivity")
     network, deadline = freeze(model), Deadline(time_limit)
     ranges = _rows(network, uncertainty)
     by_reaction, notes = {}, []

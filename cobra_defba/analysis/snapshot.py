@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..solution import Solution
+from ..solution.solution import is_quick
 from .reading import step_at, step_means
 
 
@@ -33,6 +34,7 @@ def fluxes_at(
     cobra.Solution
         Its ``objective_value`` is the specific growth rate in the step, 1/time, and its
         ``shadow_prices`` are those of the externals and macromolecules. Reduced costs are NaN.
+        Its ``status`` is "optimal", or "feasible" for a quick run or an unfinished deFBA.
     """
     step = step_at(solution, time)
     fluxes = solution.fluxes.iloc[step]
@@ -44,10 +46,11 @@ def fluxes_at(
             raise InputError(f"There is no biomass at time {time:g} to divide the fluxes by.")
         fluxes = fluxes / biomass
     fluxes = fluxes.rename("fluxes").rename_axis(None)
+    # Each step that a receding run kept is an optimum, even if a later one failed.
+    proven = solution.status == "optimal" if solution.method == "defba" else not is_quick(solution)
     return cobra.Solution(
         objective_value=float(solution.growth_rate.iloc[step]),
-        # Each step that a run kept is an optimum, even if a later one failed.
-        status="optimal",
+        status="optimal" if proven else "feasible",
         fluxes=fluxes,
         reduced_costs=pd.Series(float("nan"), fluxes.index, name="reduced_costs"),
         shadow_prices=solution.shadow_prices.iloc[step].rename("shadow_prices").rename_axis(None),

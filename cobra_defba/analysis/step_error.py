@@ -16,6 +16,7 @@ from ..formulation.objectives import Product
 from ..methods.by_name import TIME_COURSES
 from ..model import DefbaModel
 from ..solution import Solution
+from ..solution.solution import FINISHED
 from .reading import grid_of
 
 _ORDERS = {"euler": 1, "midpoint": 2, "damped": 2, "radau2": 3, "radau3": 5}
@@ -33,7 +34,8 @@ def step_error(
     """Estimate how far a solution is from that of an infinitely short step.
 
     The run is repeated at another step. If the error is proportional to step^order, the
-    difference between the two runs gives it. This is an estimate, not a bound.
+    difference between the two runs gives it. This is an estimate, not a bound. The second run has
+    the same ``quick`` and ``gap``, so an error under ``solution.gap`` may not be the step's.
 
     Parameters
     ----------
@@ -85,7 +87,7 @@ def step_error(
 
 
 def _check_pair(model: DefbaModel, solution: Solution, changes: list[events.Event]) -> None:
-    if solution.status != "optimal":
+    if solution.status not in FINISHED:
         raise InputError(f"The run ended early ({solution.status}), so it cannot be repeated.")
     network, labels = freeze(model), solution.reactions
     same = network.labels.reactions == tuple(labels.index)

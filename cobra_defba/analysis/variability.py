@@ -25,6 +25,7 @@ from ..methods.progress import progress_bar
 from ..model import DefbaModel, Units
 from ..solvers.base import Answer, Deadline
 from ..solvers.verified import Solver
+from .precision import precise
 from .variables import Variables, starting_medium, variables_named
 
 # Rounding can put the optimum itself out of reach, so a floor always lies this far under it.
@@ -98,7 +99,8 @@ def variability(
     at : float or sequence of float, optional
         The grid points to examine; by default all. A flux is that of the step which starts there.
     time_limit, progress, **options
-        As for ``defba``. ``parsimonious`` chooses the ``value``, and leaves the ranges alone.
+        As for ``defba``, but ``gap`` is 1e-6 by default, and ``quick`` is refused.
+        ``parsimonious`` chooses the ``value``, and leaves the ranges alone.
 
     Returns
     -------
@@ -109,6 +111,7 @@ def variability(
     TimeLimitError, NumericalError, RunInterrupted
         With the rows of the table that were finished as ``partial``.
     """
+    options = precise(options, "variability")
     network, deadline = freeze(model), Deadline(time_limit)
     tolerance = _checks.fraction(tolerance, "tolerance")
     names = ["biomass", *starting_medium(network)] if variables is None else variables

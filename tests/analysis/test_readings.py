@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import cobra
 import numpy as np
@@ -207,6 +208,22 @@ def test_fluxes_at_a_time_are_a_cobra_solution_and_escher_data():
     assert data == pytest.approx({"grow": 0.5, "secrete": 0})
     with pytest.raises(cd.InputError, match="goes from 0 to 2"):
         cd.fluxes_at(solution, 3)
+
+
+@pytest.mark.parametrize(("method", "stopped"), [("defba", "feasible"), ("sdefba", "optimal")])
+def test_only_proven_fluxes_are_called_optimal(method, stopped):
+    run = {"end_time": 1, "step": 0.5} | ({"horizon": 1} if method == "sdefba" else {})
+    proven, quick = (getattr(cd, method)(producer(), **run, quick=q) for q in (False, True))
+    runs = [proven, replace(proven, status="aborted"), quick, replace(quick, status="aborted")]
+    found = [cd.fluxes_at(solution, 0).status for solution in runs]
+    assert found == ["optimal", stopped, "feasible", "feasible"]
+
+
+def test_the_prices_of_a_quick_run_find_the_enzymes_that_limit_the_whole_lp():
+    model, run = cd.load_example("ecoli_core"), {"end_time": 1, "step": 0.5}
+    quick = cd.limiting_enzymes(cd.defba(model, quick=True, **run), top=3)
+    whole = cd.limiting_enzymes(cd.defba(model, fast_paths=False, **run), top=3)
+    assert quick["elasticity"].to_dict() == pytest.approx(whole["elasticity"].to_dict(), rel=0.02)
 
 
 def test_a_converted_model_exports_balanced_fluxes_under_its_original_ids():

@@ -4,6 +4,7 @@ import pytest
 from small_models import self_maker
 
 import cobra_defba as cd
+from cobra_defba.methods.by_name import TIME_COURSES
 
 
 @pytest.mark.parametrize(
@@ -47,6 +48,20 @@ def test_the_run_is_repeated_with_its_own_options(method, options, exact):
     extrapolated = cd.step_error(model, solution).loc["final biomass", "extrapolated"]
     assert extrapolated == pytest.approx(math.exp(exact), rel=1e-5)
     assert solution.biomass.iloc[-1] != pytest.approx(math.exp(exact), rel=1e-4)
+
+
+@pytest.mark.parametrize("option", [{"quick": True}, {"gap": 0.01}])
+def test_the_second_run_is_as_quick_as_the_first(option, monkeypatch):
+    given = {}
+
+    def defba(model, **options):
+        given.update(options)
+        return cd.defba(model, **options)
+
+    monkeypatch.setitem(TIME_COURSES, "defba", defba)
+    table = cd.step_error(self_maker(), cd.defba(self_maker(), end_time=1, step=0.25, **option))
+    assert option.items() <= given.items()
+    assert table.loc["final biomass", "extrapolated"] == pytest.approx(math.exp(0.5), rel=1e-5)
 
 
 @pytest.mark.parametrize("changed", [{"kcat": 0.6}, {"start": 2}, {"food": 3}])
