@@ -20,6 +20,7 @@ def rba(
     *,
     biomass: float | None = None,
     solver: str | ModuleType | None = None,
+    quick: bool = False,
     time_limit: float | None = None,
 ) -> BalancedGrowth:
     """Find the fastest growth at a constant composition, in the model's starting medium.
@@ -35,6 +36,9 @@ def rba(
         or 1 if it has none.
     solver : str, optional
         An optlang interface such as "glpk" or "hybrid"; by default the model's.
+    quick : bool
+        Changes nothing: balanced growth is quick already, and stays exact. It is accepted so
+        that one set of options serves every method.
     time_limit : float, optional
         Seconds.
 

@@ -80,7 +80,7 @@ def monte_carlo(
     progress : bool
         Show progress on a terminal or in a notebook.
     **options
-        Those of the method. ``time_limit`` applies to each member.
+        Those of the method, such as ``quick`` and ``gap``. ``time_limit`` applies to each member.
 
     Returns
     -------

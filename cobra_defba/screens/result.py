@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from optlang.interface import OPTIMAL
 
 from .. import _checks
 from ..errors import InputError
 from ..model import Units
+from ..solution.solution import FINISHED
 from .member import Job, Outcome, figure_names
 
 _MOST_ROWS_SHOWN, _MOST_COLUMNS_SHOWN = 20, 12
@@ -31,6 +31,7 @@ class Screen:
         ``reason`` if it failed, and the ``notes`` of its run. The results are
         ``objective_value``, ``final_biomass``, ``max_growth_rate`` and ``final:NAME`` for what
         is recorded; for RBA, ``growth_rate`` and each recorded name. A failure has NaN in them.
+        The status of a member with a result is "optimal", or "feasible" after a quick run.
     courses : pandas.DataFrame
         ``member``, ``variable``, ``time`` and ``value`` of all that is recorded, for the members
         that did not fail. RBA has the one time 0.
@@ -46,7 +47,7 @@ class Screen:
     @property
     def failed(self) -> pd.DataFrame:
         """The rows of ``table`` that have no result."""
-        return self.table[self.table["status"] != OPTIMAL]
+        return self.table[~self.table["status"].isin(FINISHED)]
 
     def bands(self, quantiles: Iterable[float] = (0.05, 0.5, 0.95)) -> pd.DataFrame:
         """Return quantiles over the members, for each recorded variable and time.

@@ -56,6 +56,9 @@ def run_screen(
     _checks.choice(start, STARTS, "start")
     check_executor(processes, executor)
     shared = {name: reusable(value) for name, value in options.items()}
+    # To a checkpoint, quick=False must be the same as no word of it.
+    if shared.pop("quick", False):
+        shared["quick"] = True
     shared["solver"] = interface_to_str(interface_named(shared.get("solver") or model.problem))
     job = Job(model, method, shared, [], _recorded(network, method, record))
     _check_columns(labels, job)

@@ -192,6 +192,38 @@ def test_a_checkpoint_of_something_else_is_refused_and_left_alone(tmp_path):
         assert path.read_bytes() == content
 
 
+def test_quick_members_have_results(recwarn):
+    screen = cd.knockouts(isozymes(), reactions="all", quick=True, **RUN)
+    assert set(screen.table["status"]) == {"feasible"} and screen.failed.empty
+    final = grown([0.5, 0.2, 0.5])
+    np.testing.assert_allclose(screen.bands([0, 1]).loc["biomass", 2.0], [final[1], final[0]])
+    # The integral of a biomass that grows at a rate is its gain over that rate.
+    relative = (final[1] - 1) / 0.2 / ((final[0] - 1) / 0.5)
+    assert screen.table["relative"].tolist() == pytest.approx([1, relative, 1])
+    assert not recwarn
+
+
+def test_balanced_growth_stays_exact_in_a_quick_screen():
+    table = cd.knockouts(isozymes(), reactions="all", method="rba", quick=True).table
+    assert set(table["status"]) == {"optimal"}
+    assert table["growth_rate"].tolist() == pytest.approx([0.5, 0.2, 0.5])
+
+
+@pytest.mark.parametrize("option", [{"quick": True}, {"gap": 0.01}])
+def test_a_checkpoint_resumes_only_at_its_own_precision(option, tmp_path, runs):
+    def screen(name, **options):
+        cd.monte_carlo(self_maker(), samples=1, checkpoint=tmp_path / name, **ENSEMBLE, **options)
+
+    screen("default")
+    screen("default", quick=False, gap=None)
+    screen("rough", **option)
+    screen("rough", **option)
+    for name, options in (("default", option), ("rough", {})):
+        with pytest.raises(cd.InputError, match=f"other settings: {next(iter(option))} was"):
+            screen(name, **options)
+    assert len(runs) == 2
+
+
 def test_a_member_that_ran_out_of_time_is_run_again(tmp_path):
     options = {"samples": 2, "checkpoint": tmp_path / "saved.jsonl", **ENSEMBLE}
     hurried = cd.monte_carlo(self_maker(), time_limit=1e-9, **options)
@@ -224,6 +256,7 @@ def test_threads_give_the_serial_result(enzymatic_growth):
         (cd.knockouts, {"genes": ["x"]}, "no gene"),
         (cd.knockouts, {"record": ["Q"]}, "There is no species"),
         (cd.knockouts, {"scheme": "rk4"}, "scheme must be one of"),
+        (cd.knockouts, {"gap": 2}, "gap"),
         (cd.knockouts, {"processes": 0}, "at least 1"),
         (cd.knockouts, {"executor": ThreadPoolExecutor}, "executor must be"),
         (cd.monte_carlo, {"uncertainty": {"grow": (1, 2)}}, "as ranges="),
