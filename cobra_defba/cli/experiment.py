@@ -15,10 +15,10 @@ from ..io import load_example, read_sbml_model
 from ..model import DefbaModel, gene_named, reactions_named
 from ..solution import Solution
 
-_EVERY_METHOD = ("solver", "time_limit")
+_EVERY_METHOD = ("solver", "quick", "time_limit")
 _TIME_COURSE = (
     "end_time", "step", "scheme", "objective", "discount", "parsimonious", "events",
-    "fast_paths", *_EVERY_METHOD,
+    "fast_paths", "gap", *_EVERY_METHOD,
 )  # fmt: skip
 _ROBUST = ("scenarios", "weights", "max_scenarios", "seed", "robust_horizon", "worst_case", "plant")
 _OPTIONS = {

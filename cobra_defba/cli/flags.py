@@ -114,6 +114,12 @@ _FLAGS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "--solver": ("run.solver", "hybrid (HiGHS), glpk, gurobi or cplex", {"metavar": "NAME"}),
     "--time-limit": ("run.time_limit", "for one run", {"type": number, "metavar": "SECONDS"}),
     "--no-fast-paths": ("run.fast_paths", "solve each LP whole", {"action": "store_false"}),
+    "--gap": (
+        "run.gap",
+        "the proven distance from the optimum that will do, as a share of it",
+        {"type": number, "metavar": "SHARE"},
+    ),
+    "--quick": ("run.quick", "a feasible course near the optimum, without the proof", _SWITCH),
     "--uncertain": (
         "uncertainty.ranges",
         "factors on a kcat or another value, such as all=0.5:2; by default the model's",

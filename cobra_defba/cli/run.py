@@ -14,6 +14,7 @@ from ..plots.overview import save_overview
 from ..plots.runs import distinct
 from ..report import write_report
 from ..solution import Solution, load_solution
+from ..solution.solution import is_unproven
 from .experiment import Experiment
 from .experiment_file import write_experiment
 from .flags import add_experiment_flags, experiment_of, source_name
@@ -41,12 +42,18 @@ def run(args: argparse.Namespace) -> None:
         except (SolveError, RunInterrupted) as stop:
             if stop.partial is not None:
                 _write_results(stop.partial, experiment.as_run(stop.partial, options), folder)
-                complain("note", f"the {len(stop.partial.fluxes)} steps so far are in {folder}")
+                complain("note", _what_is_kept(stop.partial, folder))
             raise
         _write_results(solution, experiment.as_run(solution, options), folder)
     if solution.growth_rate.max() * solution.biomass.index[-1] < _LEAST_GROWTH:
         complain("note", "the cells do not grow; cobra-defba check looks for the cause")
     say(args, f"{solution}\n\nThe results are in {folder}. Open {folder / 'report.html'}")
+
+
+def _what_is_kept(partial: Solution, folder: Path) -> str:
+    if is_unproven(partial):
+        return f"the best course so far is in {folder}: complete, feasible, not proven optimal"
+    return f"the {len(partial.fluxes)} steps so far are in {folder}"
 
 
 def _write_results(solution: Solution, experiment: Experiment, folder: Path) -> None:

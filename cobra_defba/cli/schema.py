@@ -150,6 +150,8 @@ SECTIONS: dict[str, dict[str, Check]] = {
         "parsimonious": _flag,
         "solver": _text,
         "fast_paths": _flag,
+        "gap": _checks.fraction,
+        "quick": _flag,
         "time_limit": _checks.positive,
     },
     "uncertainty": {

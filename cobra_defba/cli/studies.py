@@ -40,7 +40,7 @@ _SWEPT_SETTINGS = ("end_time", "step", "horizon", "discount")
 
 
 def _declare_sensitivity(parser: argparse.ArgumentParser) -> None:
-    flags = (*MODEL_FLAGS, *GRID_FLAGS, *AIM_FLAGS, "--uncertain")
+    flags = (*MODEL_FLAGS, *GRID_FLAGS, *AIM_FLAGS, "--gap", "--uncertain")
     add_experiment_flags(parser, flags, ("defba", "rba"))
     parser.add_argument("-o", "--output", metavar="FILE", help="for the whole table")
 
@@ -51,12 +51,16 @@ def sensitivity(args: argparse.Namespace) -> None:
         check_output_file(args.output, TABLE_SUFFIXES)
     experiment = experiment_of(args)
     model, method = experiment.load_model(), args.method or "defba"
+    options = replace(experiment, uncertainty={}).options(model, method)
+    # It can only come from a file, which may be that of a run, and no flag turns it off.
+    if options.pop("quick", False):
+        _checks.warn("sensitivity does not use quick.")
     ranked = rank_kcats(
         model,
         method=method,
         uncertainty=experiment.uncertainty.get("ranges"),
         progress=not args.quiet,
-        **replace(experiment, uncertainty={}).options(model, method),
+        **options,
     )
     if args.output:
         write_table(ranked.table, args.output, index=True)

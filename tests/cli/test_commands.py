@@ -99,6 +99,20 @@ def test_sweeping_the_horizon_asks_for_sdefba(cli):
     assert "2 members by sdefba: 2 optimal" in out
 
 
+@pytest.mark.parametrize(("method", "status"), [("defba --step 1", "feasible"), ("rba", "optimal")])
+def test_a_quick_study_succeeds(cli, method, status):
+    done = cli(f"screen enzymatic_growth --reactions VM --quick -m {method}")
+    assert f"2 {status}" in done.out and not done.err
+
+
+def test_sensitivity_takes_the_experiment_of_a_quick_run_with_a_warning(cli):
+    Path("quick.toml").write_text(
+        'version = 1\nmodel = {example = "enzymatic_growth"}\nrun = {step = 1, quick = true}'
+    )
+    err = cli("sensitivity quick.toml --gap 1e-5").err
+    assert err == "cobra-defba: warning: sensitivity does not use quick.\n"
+
+
 def test_an_interrupted_ensemble_resumes(cli, monkeypatch):
     budget = [2]
 

@@ -8,6 +8,8 @@ import pytest
 
 import cobra_defba as cd
 from cobra_defba.cli import run
+from cobra_defba.cli.experiment_file import read_experiment
+from cobra_defba.methods.planning.course import Course
 from cobra_defba.methods.sliding_window import SlidingWindow
 
 # With k_E = 0.5/h the cell of the first example only makes storage, and calculus gives this.
@@ -84,6 +86,35 @@ def test_ctrl_c_writes_the_steps_so_far(cli, no_pictures, monkeypatch):
     assert (saved("out").status, len(saved("out").fluxes)) == ("aborted", 3)
 
 
+def test_ctrl_c_in_defba_writes_a_whole_course_and_calls_it_unproven(cli, no_pictures, monkeypatch):
+    solve = Course.solve
+
+    def interrupted_at_the_end(self, deadline):
+        solve(self, deadline)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Course, "solve", interrupted_at_the_end)
+    err = cli("run enzymatic_growth --step 1 -o out", code=130).err
+    assert "is in out: complete, feasible, not proven optimal" in err
+    assert (saved("out").status, len(saved("out").fluxes)) == ("aborted", 3)
+
+
+@pytest.mark.parametrize(
+    ("flag", "status", "settings"),
+    [("--quick", "feasible", {"quick": True}), ("--gap 1e-3", "optimal", {"gap": 1e-3})],
+)
+def test_quick_and_gap_reach_the_run_and_its_repeat(cli, no_pictures, flag, status, settings):
+    assert cli(f"run enzymatic_growth --step 1 {flag} -o first").err == ""
+    cli("run first/experiment_as_run.toml -o again")
+    for solution in map(saved, ("first", "again")):
+        assert solution.status == status and settings.items() <= solution.settings.items()
+
+
+def test_a_default_run_records_no_key_that_an_earlier_release_would_refuse(cli, no_pictures):
+    cli("run enzymatic_growth --step 1 -o out")
+    assert not {"quick", "gap"} & read_experiment("out/experiment_as_run.toml").run.keys()
+
+
 def test_a_warning_is_one_line(cli, no_pictures):
     err = cli("run enzymatic_growth -m deFBA --step 1 --horizon 2").err
     assert err == "cobra-defba: warning: defba does not use horizon.\n"
@@ -98,6 +129,7 @@ def test_a_warning_is_one_line(cli, no_pictures):
         ("run enzymatic_growth --step 0,5", "use a decimal point"),
         ("run enzymatic_growth --step 0.7", "0.7"),
         ("run enzymatic_growth --step -1", "step is negative"),
+        ("run enzymatic_growth --gap 5", "gap"),
         ("run enzymatic_growth --initial N", "NAME=VALUE"),
         ("run enzymatic_growth --initial N=1 --initial N=2", "given twice"),
         ("run enzymatic_growth --uncertain VE=2:1", "reversed"),
