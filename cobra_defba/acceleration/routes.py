@@ -18,8 +18,9 @@ from ..solvers.verified import Solver, is_highs
 from .benders import Benders
 from .grading import Grading
 from .pricing.layout import Layout
+from .pricing.one_step import OneStep
 from .pricing.priced import WORTH_IT, PricedSolver, Task
-from .pricing.seeds import OneStep, Seeds
+from .pricing.seeds import Seeds
 from .pricing.subproblem import PricingProblems
 from .pricing.working_set import WorkingSet
 
@@ -71,7 +72,7 @@ class Routes:
         self._routes = {}
 
     def seed(self, start: Floats, deadline: Deadline) -> bool:
-        """Prepare a working set for the medium ahead; return whether that is a new one."""
+        """Prepare a working set for the medium ahead; return whether it has grown."""
         return self._seeds is not None and self._seeds.cover(self._layout, start, deadline)
 
     def for_one_step(self, window: Window) -> Route:

@@ -22,6 +22,8 @@ class Bound:
 
     Parameters
     ----------
+    prices : ndarray
+        The duals to report. Rents that are as high as they go say nothing of an enzyme's use.
     settled : ndarray
         The duals of the fluxes' bounds, nodes by columns.
     profits : ndarray
@@ -33,10 +35,11 @@ class Bound:
         layout: Layout,
         program: LinearProgram,
         duals: Floats,
+        prices: Floats,
         settled: Floats,
         profits: Floats,
     ) -> None:
-        self.duals, self._layout, self._program = duals, layout, program
+        self._duals, self.prices, self._layout, self._program = duals, prices, layout, program
         weight, (at_start, at_end) = layout.network.weight, layout.shares
         gains = program.cost - duals @ program.matrix
         terms = np.abs(program.cost) + np.abs(duals) @ abs(program.matrix)
@@ -63,14 +66,14 @@ class Bound:
             return np.inf
         # A dual of the wrong sign, or a profit on a column with no bound, is rounding.
         activity = program.matrix @ values
-        limits = np.where(self.duals > 0, program.row_upper, program.row_lower)
+        limits = np.where(self._duals > 0, program.row_upper, program.row_lower)
         limits = np.where(np.isinf(limits), np.sign(limits) * _FAR * np.abs(activity), limits)
         far = _FAR * np.maximum(np.abs(values), program.scale * program.magnitude)
         ends = np.where(self._gains > 0, program.upper, program.lower)
         ends = np.where(np.isinf(ends), np.sign(ends) * far, ends)
-        bound = float(self.duals @ limits + self._gains @ ends)
+        bound = float(self._duals @ limits + self._gains @ ends)
         bound += self._charged(values, max(bound, 0.0))
-        return max(bound - program.cost @ values, 0.0) / _size(program, values)
+        return max(bound - float(program.cost @ values), 0.0) / _size(program, values)
 
     def gaps_by_node(self, values: Floats) -> Floats:
         """Return about the gap that each node's profit alone would leave in the own program."""

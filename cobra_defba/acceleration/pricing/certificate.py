@@ -62,11 +62,12 @@ class Certificate:
         settled = np.where(working.fluxes & self._open & bounded, gains, 0.0)
         duals = answer.duals.copy()
         duals[layout.dynamics[:, self._absent]] = 0.0
-        duals = Rents(reduction, program, answer, duals, settled).duals()
+        duals = (rents := Rents(reduction, program, answer, duals, settled)).duals()
         gains = (program.cost - duals @ program.matrix)[fluxes] - settled
         self._solved: list[tuple[LinearProgram, Answer]] = []
         self._profits = np.array([self._price(node, own, duals) for node, own in enumerate(gains)])
-        self.bound = Bound(layout, program, duals, settled, self._profits)
+        prices = rents.lowered(duals, np.where(self._open, gains, -np.inf))
+        self.bound = Bound(layout, program, duals, prices, settled, self._profits)
         self._gaps = self.bound.gaps_by_node(answer.values)
 
     def extend(self, gap: float) -> None:
@@ -105,13 +106,16 @@ class Certificate:
         )
 
     def _price(self, node: int, profits: Floats, duals: Floats) -> float:
-        """Return a node's largest profit per biomass, and fill in its duals of absent externals."""
+        """Return a node's largest profit per biomass.
+
+        This fills in its duals of absent externals, and leaves in ``profits`` what its duals do.
+        """
         layout, problem = self._layout, self._problems[node]
         step, absent = layout.steps[node], self._absent[problem.externals]
         # The pricing problem has the bounds per biomass as rows, and finds their duals anew.
         rows = layout.window.flux_rows(node)[0][problem.rates]
         repaid = duals[rows] * ~self._loose[rows]
-        profits = np.where(self._open[node], profits, 0.0) + repaid @ problem.rate_terms
+        profits[:] = np.where(self._open[node], profits, 0.0) + repaid @ problem.rate_terms
         highest = self._highest_duals(duals, node)[problem.externals]
         lp = problem.program(profits, self._open[node], absent * step * highest)
         least = -self._dearest[node] / lp.scale
@@ -123,6 +127,7 @@ class Certificate:
         self._solved.append((lp, answer))
         if not answer.optimal:
             return np.inf
+        profits -= (answer.duals @ lp.matrix)[: len(profits)]
         prices = (-answer.duals[problem.external_rows] / step).clip(0)
         duals[layout.dynamics[node, self._absent]] = prices[absent]
         return (answer.objective - repaid @ problem.demanded) / problem.biomass

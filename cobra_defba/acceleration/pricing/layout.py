@@ -69,6 +69,12 @@ class Layout:
         return 1 - lost * at_start, 1 + lost * at_end
 
     @cached_property
+    def kcats(self) -> Floats:
+        """The kcat of each flux column, by node."""
+        by_piece = {piece: piece.columns.pick(piece.network.kcat) for piece in self.pieces}
+        return np.array([by_piece[node.piece] for node in self.window.nodes])
+
+    @cached_property
     def twins(self) -> Ints:
         """A number for each flux column, the same for those that differ only in their enzyme."""
         rows = self.piece.flux_rows
@@ -80,14 +86,20 @@ class Layout:
         """Return the amounts that a program starts from."""
         return program.lower[self.window.end_columns(-1)[:-1]]
 
-    def stands_still(self, program: LinearProgram, values: Floats) -> bool:
-        """Return whether the cell makes no biomass, though the program would let it."""
-        made = (self.network.weight @ self.piece.change).clip(0)
-        # In a starved step the cell may still remake enzymes, but none of its other parts.
-        growing = (made > 0) & ~self.builds if (made * ~self.builds).any() else made > 0
-        allowed = (program.upper[self.fluxes][:, growing] > 0).any()
-        total = (values[self.fluxes] @ made) @ self.steps[:, 0]
-        return bool(allowed and total <= _NO_GROWTH * values[self.window.point_size - 1])
+    def grows(self, values: Floats) -> bool:
+        """Return whether the cell makes any biomass."""
+        total = (values[self.fluxes] @ self._mass_made) @ self.steps[:, 0]
+        return bool(total > _NO_GROWTH * values[self.window.point_size - 1])
+
+    def may_grow(self, program: LinearProgram) -> bool:
+        """Return whether a program lets it. A starved cell may still remake some enzymes."""
+        makes = self._mass_made > 0
+        growing = makes & ~self.builds if (makes & ~self.builds).any() else makes
+        return bool((program.upper[self.fluxes][:, growing] > 0).any())
+
+    @cached_property
+    def _mass_made(self) -> Floats:
+        return (self.network.weight @ self.piece.change).clip(0)
 
     def _rows(self, node: int, family: str) -> Ints:
         families = self.window.nodes[node].piece.flux_rows.family

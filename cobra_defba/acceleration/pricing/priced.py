@@ -169,8 +169,10 @@ class PricedSolver:
 def _judged(answer: Answer, bound: Bound, program: LinearProgram) -> Answer:
     if not answer.optimal:
         return answer
-    return replace(answer, duals=bound.duals, gap=bound.gap(program, answer.values))
+    return replace(answer, duals=bound.prices, gap=bound.gap(program, answer.values))
 
 
 def _will_do(task: Task, answer: Answer) -> bool:
-    return answer.optimal and not task.layout.stands_still(task.program, answer.values)
+    return answer.optimal and (
+        task.layout.grows(answer.values) or not task.layout.may_grow(task.program)
+    )

@@ -75,6 +75,20 @@ class Rents:
         duals[self._dynamics] = self._values(rents, self._gains, self._lowest)
         return duals
 
+    def lowered(self, duals: Floats, profits: Floats) -> Floats:
+        """Return duals with the least rents that leave no profit, given the profits under these."""
+        layout, states = self._layout, self._states
+        catalysed = np.flatnonzero(layout.enzyme >= 0)
+        spare = np.full(layout.amounts.shape, np.inf)
+        per_enzyme = -profits[:, catalysed] * np.maximum(layout.kcats[:, catalysed], 1e-100)
+        np.minimum.at(spare.T, layout.enzyme[catalysed], per_enzyme.T)
+        rents, duals = np.zeros(self._dynamics.shape), duals.copy()
+        rents[:, self._catalyses] = duals[self._capacities]
+        rents = np.where(self._profile > 0, (rents - spare[:, states].clip(0)).clip(0), rents)
+        duals[self._capacities] = rents[:, self._catalyses]
+        duals[self._dynamics] = self._values(rents, self._gains, self._lowest)
+        return duals
+
     def _like_isozymes(self, working: Mask, duals: Floats) -> Floats:
         """Return the further rents at which no other isozyme beats those in the working set."""
         layout, program = self._layout, self._program
@@ -84,14 +98,11 @@ class Rents:
         rivals = np.flatnonzero(
             ~working & (layout.enzyme >= 0) & np.isfinite(best[layout.twins, 0])
         )
-        kcats = {p: p.columns.pick(p.network.kcat)[rivals] for p in layout.pieces}
         lead = (gains.T[rivals] - best[layout.twins[rivals]]).T * (
             program.upper[layout.fluxes[:, rivals]] > 0
         )
         rents = np.zeros(layout.amounts.shape)
-        np.maximum.at(
-            rents.T, layout.enzyme[rivals], (lead * [kcats[n.piece] for n in layout.window.nodes]).T
-        )
+        np.maximum.at(rents.T, layout.enzyme[rivals], (lead * layout.kcats[:, rivals]).T)
         return rents[:, self._states]
 
     def _by_cost(self, rents: Floats, leaders: Ints, shares: Floats) -> Floats:

@@ -6,17 +6,16 @@ That cell has whatever enzymes it needs, and it is judged on the whole network.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from ...formulation.balanced import exponential_bound
-from ...formulation.program import Floats, LinearProgram
+from ...formulation.program import Floats, Mask
 from ...formulation.slice import Slice
-from ...formulation.window import Window
-from ...solvers.base import Answer, Deadline
+from ...solvers.base import Deadline
 from ...solvers.verified import Solver
 from .layout import Layout
-from .restricted import Restricted
 from .subproblem import PricingProblem, PricingProblems
 from .working_set import WorkingSet
 
@@ -26,6 +25,8 @@ _THRIFT = (0.6, 0.25)
 _FEE = 1e-3
 # A by-product counts as food from this share of the most food that the run has had.
 _TRACE = 1e-2
+# A food counts as running out if that takes less than this many times the time that is left.
+_IN_SIGHT = 1.5
 _MOST_PHASES = 8
 
 
@@ -38,7 +39,7 @@ class _Way:
 
 
 class Seeds:
-    """Adds ways to grow to a working set, each once."""
+    """Adds ways to grow to a ``working`` set, each once."""
 
     def __init__(self, working: WorkingSet, problems: PricingProblems) -> None:
         self.working, self._problems = working, problems
@@ -46,76 +47,108 @@ class Seeds:
         self._plenty = 0.0
 
     def cover(self, layout: Layout, start: Floats, deadline: Deadline) -> bool:
-        """Follow the medium from the start of a window, and from each change in its first branch.
-
-        Return whether that has led to any medium not met before.
-        """
-        window, known = layout.window, len(self._ways)
+        """Follow the first branch of a window; return whether that has added any column."""
+        window, before = layout.window, self.working.version
         if not self.working.fluxes.any():
             self._as_it_is(layout, start, deadline)
         nodes = [window.nodes[index] for index in window.path(window.leaves[0])]
-        end, amounts = nodes[-1].start + nodes[-1].step, start
-        for before, node in zip([None, *nodes], nodes, strict=False):
-            amounts = amounts if node.jump is None else node.jump(amounts)
-            if before is None or node.jump is not None or node.piece is not before.piece:
-                self._follow(layout, node.piece, amounts, end - node.start, deadline)
-        return len(self._ways) > known
+        changes = [b for a, b in pairwise(nodes) if b.jump is not None or b.piece is not a.piece]
+        ends = [*(node.start for node in changes), nodes[-1].start + nodes[-1].step]
+        point = layout.piece.point(start)
+        for node, end in zip([nodes[0], *changes], ends, strict=True):
+            point[:-1] = point[:-1] if node.jump is None else node.jump(point[:-1])
+            problem = self._problems.of(node.piece, window.sizes, node.step)
+            self._follow(layout, problem, point, end - node.start, deadline)
+        return self.working.version != before
 
-    def add_a_living(self, layout: Layout, point: Floats, deadline: Deadline) -> None:
-        """Take in the fastest growth on what the first step of a window has to eat, if any."""
+    def add_the_fastest(self, layout: Layout, point: Floats, deadline: Deadline) -> None:
+        """Take in the fastest growth on the foods of a window of one step."""
         node = layout.window.nodes[0]
-        problem, network = self._problem(layout, node.piece), node.piece.network
-        rates = (point[:-1] / node.step + network.inflow) / (point[-1] or 1.0)
-        self._way(layout, problem, (rates * layout.edible)[problem.externals], deadline)
+        problem = self._problems.of(node.piece, layout.window.sizes, node.step)
+        medium = (point[:-1] + node.step * node.piece.network.inflow)[problem.externals]
+        self._way(layout, problem, self._unlimited(layout, problem, medium), deadline)
+
+    def add_a_living(
+        self, layout: Layout, point: Floats, enzymes: Mask, deadline: Deadline
+    ) -> None:
+        """Take in the best that some enzymes can do with what such a window has to eat."""
+        node = layout.window.nodes[0]
+        problem = self._problems.of(node.piece, layout.window.sizes, node.step)
+        rates = (point[:-1] / node.step + node.piece.network.inflow) / (point[-1] or 1.0)
+        self._way(layout, problem, (rates * layout.edible)[problem.externals], deadline, enzymes)
 
     def _as_it_is(self, layout: Layout, start: Floats, deadline: Deadline) -> None:
         """Take in the columns on which the cell grows fastest with the enzymes that it has."""
         window, absent = layout.window, (start == 0) & (layout.network.inflow == 0)
-        growth = exponential_bound(
-            layout.piece, window.sizes, start, 1 / layout.steps.max(), absent
-        )
+        rate = 1 / layout.steps.max()
+        growth = exponential_bound(layout.piece, window.sizes, start, rate, absent)
         self.working.add(layout, states=start > 0)
         if (answer := Solver().solve(growth, deadline, retry=False)).optimal:
             self.working.keep(layout, (answer.values[: window.flux_size] > 0) & ~layout.builds)
 
     def _follow(
-        self, layout: Layout, piece: Slice, amounts: Floats, duration: float, deadline: Deadline
+        self,
+        layout: Layout,
+        problem: PricingProblem,
+        point: Floats,
+        left: float,
+        deadline: Deadline,
     ) -> None:
-        problem, network = self._problem(layout, piece), piece.network
-        biomass, left = float(network.weight @ amounts), duration
-        medium = (amounts + duration * network.inflow)[problem.externals]
-        supplied = network.inflow[problem.externals] > 0
-        given = ((network.initial > 0) | layout.window.supplied)[problem.externals]
-        edible = layout.edible[problem.externals]
-        self._plenty = max(self._plenty, (medium * edible).max(initial=0.0))
-        for _ in range(_MOST_PHASES):
-            foods = edible & (medium > np.where(given, 0.0, _TRACE * self._plenty))
-            limits = np.where(foods, np.inf, 0.0)
+        """Move a point on by the time that is left, food by food."""
+        network, externals = problem.piece.network, problem.externals
+        point[externals] += left * network.inflow[externals]
+        supplied = np.flatnonzero(network.inflow[externals] > 0)
+        for _ in range(_MOST_PHASES if point[-1] > 0 else 0):
+            medium, biomass = point[externals], point[-1]
+            limits = self._unlimited(layout, problem, medium)
             way = self._way(layout, problem, limits, deadline)
-            if way is None or not (eaten := np.flatnonzero(way.exchange * foods < 0)).size:
+            if way is None or not (eaten := np.flatnonzero((way.exchange < 0) & (limits > 0))).size:
                 return
-            # In biomass times time, how long each food lasts.
+            # How long each food lasts, in biomass times time.
             lasts = medium[eaten] / -way.exchange[eaten]
-            first, grown = eaten[lasts.argmin()], biomass + way.rate * lasts.min()
-            time = np.log(grown / biomass) / way.rate
-            scarce = {*eaten[supplied[eaten]], *[first] * bool(time < 1.5 * left)}
-            for food, share in ((food, share) for food in sorted(scarce) for share in _THRIFT):
+            first, time = (
+                eaten[lasts.argmin()],
+                np.log1p(way.rate * lasts.min() / biomass) / way.rate,
+            )
+            scarce = np.union1d(
+                np.intersect1d(eaten, supplied), [first][: int(time < _IN_SIGHT * left)]
+            )
+            for food, share in ((food, share) for food in scarce for share in _THRIFT):
                 less = np.where(np.arange(len(limits)) == food, -share * way.exchange, limits)
                 self._way(layout, problem, less, deadline)
+            gain = biomass * np.expm1(way.rate * min(time, left))
+            point[externals], point[-1] = (
+                (medium + gain / way.rate * way.exchange).clip(0),
+                biomass + gain,
+            )
             if (left := left - time) <= 0:
                 return
-            medium, biomass = (medium + lasts.min() * way.exchange).clip(0), grown
-            medium[first] = 0.0
+            point[externals[first]] = 0.0
+
+    def _unlimited(self, layout: Layout, problem: PricingProblem, medium: Floats) -> Floats:
+        """Return limits on the uptake: none on the foods in a medium, and zero on the rest."""
+        given = ((layout.network.initial > 0) | layout.window.supplied)[problem.externals]
+        medium = medium * layout.edible[problem.externals]
+        self._plenty = max(self._plenty, medium.max(initial=0.0))
+        return np.where(medium > np.where(given, 0.0, _TRACE * self._plenty), np.inf, 0.0)
 
     def _way(
-        self, layout: Layout, problem: PricingProblem, limits: Floats, deadline: Deadline
+        self,
+        layout: Layout,
+        problem: PricingProblem,
+        limits: Floats,
+        deadline: Deadline,
+        enzymes: Mask | None = None,
     ) -> _Way | None:
         """Take in the fastest growth within limits on the uptake per biomass."""
         piece, working = problem.piece, self.working
-        if (key := (piece, limits.tobytes())) in self._ways:
+        usable = piece.upper > 0
+        if enzymes is not None:
+            usable &= np.append(enzymes, True)[layout.enzyme]
+        if (key := (piece, limits.tobytes() + usable.tobytes())) in self._ways:
             return self._ways[key]
-        # Any enzyme is as good as any other for what the quotas leave free.
-        usable = (piece.upper > 0) & (working.fluxes | ~layout.builds)
+        # Any enzyme is as good as any other to fill what the quotas leave free.
+        usable &= working.fluxes | ~layout.builds
         lp, way = problem.growth(usable, limits * problem.biomass), None
         answer = problem.solve(lp, deadline)
         rate = worth = answer.objective
@@ -135,25 +168,3 @@ class Seeds:
         if deadline.remaining:
             self._ways[key] = way
         return way
-
-    def _problem(self, layout: Layout, piece: Slice) -> PricingProblem:
-        return self._problems.of(piece, layout.window.sizes, layout.steps.max())
-
-
-class OneStep:
-    """Solves a window of one step on the working set. If nothing grows, it asks the seeds."""
-
-    def __init__(self, window: Window, seeds: Seeds) -> None:
-        self._layout, self._seeds = Layout(window), seeds
-        self._restricted, self._whole = Restricted(seeds.working), Solver()
-
-    def solve(self, program: LinearProgram, deadline: Deadline) -> Answer:
-        """Return the best answer on the working set."""
-        layout, working = self._layout, self._seeds.working
-        working.add_the_unavoidable(layout, program)
-        answer, before = self._restricted.vertex(layout, program, deadline), working.version
-        if not answer.optimal or layout.stands_still(program, answer.values):
-            self._seeds.add_a_living(layout, program.lower[: layout.window.point_size], deadline)
-        if working.version != before:
-            answer = self._restricted.vertex(layout, program, deadline)
-        return answer if answer.optimal else self._whole.solve(program, deadline)

@@ -60,9 +60,9 @@ class Course:
         while True:
             steps = steps_of(options.environment, times, surprises=False)
             kept = stretch if len(steps) > 2 * stretch else len(steps)
-            planner.watch = watch = self._watcher(times[: kept + 1])
+            planner.watch = self._watcher(times[: kept + 1])
             try:
-                watch(plan := planner.best(steps, kept, start, times[0], deadline))
+                plan = planner.best(steps, kept, start, times[0], deadline)
             except (InfeasibleError, NumericalError):
                 if faint is None:
                     raise

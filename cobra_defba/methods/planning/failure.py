@@ -39,7 +39,7 @@ def error_for(failure: Failure, subject: str) -> SolveError:
     if failure.status == status.TIME_LIMIT:
         return TimeLimitError(
             f"{subject} was not solved within the time limit. "
-            "Raise time_limit, or use fewer steps or scenarios."
+            "Raise time_limit, use fewer steps or scenarios, or try quick=True."
         )
     if failure.status == status.INFEASIBLE:
         error = InfeasibleError(f"{subject} is infeasible: no fluxes meet all the constraints.")

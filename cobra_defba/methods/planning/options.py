@@ -122,7 +122,7 @@ def checked_options(arguments: Mapping[str, Any]) -> Options:
         "events": environment.events,
         "solver": interface_to_str(interface),
     }
-    settings |= {"quick": True} if given.quick else {} if gap is None else {"gap": gap}
+    settings |= ({} if gap is None else {"gap": gap}) | ({"quick": True} if given.quick else {})
     return Options(
         tree=tree,
         scenarios=scenarios,

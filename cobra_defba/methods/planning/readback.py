@@ -208,7 +208,14 @@ def keeping_the_steps(
     except KeyboardInterrupt:
         kept = partial(ABORTED)
         count = 0 if kept is None else len(kept.fluxes)
-        stop = RunInterrupted(f"Stopped after {count} steps, which are kept in .partial.")
+        if count == len(options.times) - 1:
+            stop = RunInterrupted(
+                "Stopped before the proof. The best course so far is in .partial."
+            )
+        else:
+            stop = RunInterrupted(
+                f"Stopped after {count} steps{', which are kept in .partial' * bool(count)}."
+            )
         stop.partial = kept
         raise stop from None
 

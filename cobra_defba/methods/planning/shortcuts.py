@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +10,7 @@ from functools import cached_property, partial
 
 from ...acceleration.routes import GRADING_LOSS, Routes
 from ...errors import InfeasibleError, InputError, NumericalError, SolveError, UnboundedError
+from ...formulation.objectives import Product
 from ...formulation.program import Floats, LinearProgram
 from ...formulation.scenarios import Scenarios
 from ...formulation.tree import Step, Tree
@@ -69,20 +71,30 @@ class RunPlanner(Planner):
 
     def _held(self, amounts: Floats, deadline: Deadline) -> Hold:
         hold = super()._held(amounts, deadline)
-        if self._routes.seed(hold.start, deadline) and self.options.quick:
+        is_new = self._routes.seed(hold.start, deadline)
+        if is_new and self.options.quick:
             self._loss = self._rehearse(hold.start, _FEW_STEPS, deadline)
         return hold
 
     def _solve_stage(self, deadline: Deadline, stage: int, program: LinearProgram) -> Answer:
-        count, watch = max(len(self._steps) // 3 + 1, _SOME_STEPS), self.watch
+        count = max(len(self._steps) // 3 + 1, _SOME_STEPS)
         saves = stage == 0 and count < len(self.window.nodes)
-        return self._routes.solve(
-            stage,
-            program,
-            deadline,
-            partial(self._rehearse, self._hold.start, count, deadline) if saves else None,
-            None if watch is None else lambda answer: watch(self._plan_of(answer, [])),
-        )
+        rehearse = partial(self._rehearse, self._hold.start, count, deadline) if saves else None
+        # Tie-breaks, and the LPs that look for starved steps, say nothing of the aim.
+        aim = int(isinstance(self.options.objective, Product))
+        if (
+            self.watch is None
+            or stage > aim
+            or program.cost is not self._stages.programs[stage].cost
+        ):
+            return self._routes.solve(stage, program, deadline, rehearse)
+
+        def show(answer: Answer, watch: Callable[[Plan], None] = self.watch) -> None:
+            watch(self._plan_of(answer if stage == aim else replace(answer, gap=math.inf), []))
+
+        if (answer := self._routes.solve(stage, program, deadline, rehearse, show)).optimal:
+            show(replace(answer, gap=max(answer.gap, self._loss)))
+        return answer
 
     def _rehearse(self, start: Floats, count: int, deadline: Deadline) -> float:
         """Improve the working set on a window of one scenario and few steps; return its gap."""
