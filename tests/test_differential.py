@@ -30,7 +30,7 @@ LUSH = 0.25
 def forced(route):
     """Yield the options that send every window one way, however small it is."""
 
-    def working_set(tree):
+    def working_set(tree, _):
         return WorkingSet(len(tree.columns), len(tree.environment.base.weight))
 
     with pytest.MonkeyPatch.context() as patch:

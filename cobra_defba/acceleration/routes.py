@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import replace
 from functools import cached_property
 from types import ModuleType
 
@@ -19,40 +18,57 @@ from .benders import Benders
 from .grading import Grading
 from .pricing.layout import Layout
 from .pricing.one_step import OneStep
-from .pricing.priced import WORTH_IT, PricedSolver, Task
+from .pricing.priced import PricedSolver, Task
 from .pricing.seeds import Seeds
 from .pricing.subproblem import PricingProblems
 from .pricing.working_set import WorkingSet
 
 # The gap on a working set unless another is asked for, and the least that its tolerances allow.
 GAP, LEAST_GAP = 1e-4, 1e-6
-# Both of those for a decomposition.
+# The gap of a quick run, where it needs a proof.
+QUICK_GAP = 2e-3
+# The first two for a decomposition.
 _FINE_GAP = 1e-7
 # What graded steps are taken to cost, as a share of the objective; see docs/speed.md.
 GRADING_LOSS = 1e-3
 # Below this many rows one LP for all scenarios is as quick as their decomposition.
 DECOMPOSE_FROM = 2000
 # Below this many enzymes the whole LP is as quick as a working set.
-PRICE_FROM = 50
+PRICE_FROM = 150
+# From this many, a working set still pays if they have so many capacity rows in a window.
+_FEW_ENZYMES, _MANY_CAPACITIES = 50, 1500
 
 
 class Routes:
     """Solves the windows of one run by the fastest route, and keeps the work on each stage.
 
     Without ``fast_paths``, or with another solver than HiGHS, that is the whole LP.
+    ``steps`` is about the length of the windows.
     """
 
     def __init__(
-        self, tree: Tree, interface: ModuleType, *, fast_paths: bool, gap: float | None, quick: bool
+        self,
+        tree: Tree,
+        steps: int,
+        interface: ModuleType,
+        *,
+        fast_paths: bool,
+        gap: float | None,
+        quick: bool,
     ) -> None:
         self._tree, self._interface, self._gap, self._quick = tree, interface, gap, quick
         self._fast, self._rehearses = fast_paths and is_highs(interface), False
-        self._working = working_set_for(tree) if self._fast else None
+        self._working = working_set_for(tree, steps) if self._fast else None
         growth_problems, self._problems = PricingProblems(), PricingProblems()
         self.grading = Grading(tree, growth_problems)
         self._seeds = None if self._working is None else Seeds(self._working, growth_problems)
         self._routes: dict[int, Route | PricedSolver] = {}
         self._window: Window
+
+    @property
+    def guesses(self) -> bool:
+        """Whether answers come from a working set with no proof, and so need rehearsals."""
+        return self._quick and self._working is not None
 
     def for_a_rehearsal(self) -> Routes:
         """Return routes that improve the working set of these on windows of one scenario."""
@@ -71,9 +87,10 @@ class Routes:
         """Drop the bases, cuts and duals."""
         self._routes = {}
 
-    def seed(self, start: Floats, deadline: Deadline) -> bool:
-        """Prepare a working set for the medium ahead; return whether it has grown."""
-        return self._seeds is not None and self._seeds.cover(self._layout, start, deadline)
+    def seed(self, start: Floats, deadline: Deadline) -> None:
+        """Prepare the working set, if there is one, for the medium ahead."""
+        if self._seeds is not None:
+            self._seeds.cover(self._layout, start, deadline)
 
     def for_one_step(self, window: Window) -> Route:
         """Return a solver for a window of one step, whose answers need not be proven the best."""
@@ -96,14 +113,17 @@ class Routes:
         if not isinstance(route := self._routes[stage], PricedSolver):
             return route.solve(program, deadline)
         gap = GAP if self._gap is None else max(self._gap, LEAST_GAP)
-        gap = max(gap, GAP) if self._rehearses else gap
-        task = Task(self._layout, program, deadline, gap, self._rehearses, rehearse, watch)
-        if not self._quick:
-            return route.optimum(task)
-        if not self._rehearses:
-            return route.feasible(task)
-        # A product may take many new columns at once, so one round's gain says too little.
-        return route.scout(task) if stage == 0 else route.optimum(replace(task, gap=WORTH_IT))
+        if self._rehearses:
+            task = Task(
+                self._layout,
+                program,
+                deadline,
+                QUICK_GAP if self._quick else max(gap, GAP),
+                trial=True,
+            )
+            return route.scout(task) if self._quick else route.optimum(task)
+        task = Task(self._layout, program, deadline, gap, rehearse=rehearse, watch=watch)
+        return route.feasible(task) if self._quick else route.optimum(task)
 
     @cached_property
     def _layout(self) -> Layout:
@@ -122,12 +142,13 @@ class Routes:
         return Solver(self._interface)
 
 
-def working_set_for(tree: Tree) -> WorkingSet | None:
-    """Return an empty working set, if the run is one that gains from it."""
+def working_set_for(tree: Tree, steps: int) -> WorkingSet | None:
+    """Return an empty working set, if windows of so many steps gain from it."""
     network = tree.environment.base
     enzymes = network.catalysts
-    mostly_absent = len(enzymes) >= PRICE_FROM and (network.initial[enzymes] > 0).mean() < 0.8
-    if tree.scheme.stages == 1 and mostly_absent:
+    long = len(enzymes) >= _FEW_ENZYMES and len(enzymes) * steps >= _MANY_CAPACITIES
+    large = len(enzymes) >= PRICE_FROM or long
+    if large and tree.scheme.stages == 1 and (network.initial[enzymes] > 0).mean() < 0.8:
         return WorkingSet(len(tree.columns), len(network.weight))
     return None
 

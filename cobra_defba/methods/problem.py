@@ -137,7 +137,7 @@ class Problem:
 
     @cached_property
     def _planner(self) -> RunPlanner:
-        planner = RunPlanner(self._options)
+        planner = RunPlanner(self._options, len(self._steps))
         planner.prepare(self._steps, self._start)
         return planner
 

@@ -36,7 +36,7 @@ class SlidingWindow:
                 f"{self._steps}."
             )
         tree.check_size(self._steps)
-        self.planner = RunPlanner(options, receding=True)
+        self.planner = RunPlanner(options, self._steps, receding=True)
         self.time, self.amounts = 0.0, options.start[0]
         self._sampling_error = 0.0
 

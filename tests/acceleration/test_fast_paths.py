@@ -27,6 +27,7 @@ def fast_calls(monkeypatch):
             return original(self, *arguments)
 
         monkeypatch.setattr(route, method.__name__, solve)
+    monkeypatch.setattr(routes, "PRICE_FROM", 20)
     monkeypatch.setattr(routes, "DECOMPOSE_FROM", 0)
     return calls
 
@@ -147,6 +148,7 @@ def test_a_working_set_that_is_infeasible_grows_until_it_is_not(fast_calls, ecol
 
 
 def test_an_unproven_optimum_gives_way_to_the_whole_lp_with_a_warning(ecoli, monkeypatch):
+    monkeypatch.setattr(routes, "PRICE_FROM", 20)
     monkeypatch.setattr(Bound, "gap", lambda *_: np.inf)
     monkeypatch.setattr(priced, "_SLOW_FROM_ROWS", 0)
     with pytest.warns(cd.DefbaWarning, match="whole LP"):

@@ -25,7 +25,10 @@ _SLOW_FROM_ROWS = 20_000
 # Demands that are missed by less than this, in their expected size, may be met after all.
 _CLEAR_SHORTFALL, _NO_SHORTFALL = 1e-5, 1e-9
 # A quick run takes in new columns if they gain this share of the objective.
-WORTH_IT = 1.5e-3
+_WORTH_IT = 1e-3
+_WITHIN_SIGHT, _MOST_IDLE_ROUNDS = 0.5, 3
+# About this share of a wide gap has been a real loss; see docs/speed.md.
+_REAL_SHARE = 0.005
 
 
 @dataclass(frozen=True)
@@ -95,25 +98,29 @@ class PricedSolver:
     def scout(self, task: Task) -> Answer:
         """Take in new columns until a round of them gains little, and leave those out again.
 
-        The ``gap`` of the answer may be an estimate: twice that gain, and what is worth no round.
+        The ``gap`` of the answer is an estimate, unless the proven one is smaller.
         """
         layout, program, deadline, working = task.layout, task.program, task.deadline, self._working
         working.add_the_unavoidable(layout, program)
+        answer, idle = self._restricted.centre(layout, program, deadline), 0
+        last_gain = working.fluxes.copy(), answer.objective
         for _ in range(_MOST_ROUNDS):
-            if not _will_do(task, answer := self._restricted.centre(layout, program, deadline)):
+            if not _will_do(task, answer):
                 break
-            certificate, before = self._certify(task, answer), working.fluxes.copy()
-            if (gap := certificate.bound.gap(program, answer.values)) <= WORTH_IT:
-                return replace(answer, gap=gap)
-            working.add(layout, certificate.promising(WORTH_IT))
-            if not (better := self._restricted.centre(layout, program, deadline)).optimal:
-                break
-            gain = max(better.objective - answer.objective, 0.0) / (abs(better.objective) or 1.0)
-            if gain <= WORTH_IT:
-                working.reset(layout, program, before)
-                return replace(answer, gap=min(2 * gain + WORTH_IT, gap))
-            working.drop_unused(layout, program, better.values)
-        return self.optimum(replace(task, gap=WORTH_IT))
+            certificate = self._certify(task, answer)
+            if (gap := certificate.bound.gap(program, answer.values)) > task.gap:
+                working.add(layout, certificate.promising(task.gap))
+                if not (answer := self._restricted.centre(layout, program, deadline)).optimal:
+                    break
+            gain = max(answer.objective - last_gain[1], 0.0) / (abs(answer.objective) or 1.0)
+            if gain > _WORTH_IT:
+                used = working.in_use(layout, program, answer.values)
+                last_gain, idle = (last_gain[0] | used, answer.objective), 0
+            # While the bound is far off, a gain may lie behind several rounds with none.
+            elif gap <= _WITHIN_SIGHT or (idle := idle + 1) == _MOST_IDLE_ROUNDS:
+                working.reset(layout, program, last_gain[0])
+                return replace(answer, gap=gain + min(gap, _WORTH_IT + _REAL_SHARE * min(gap, 1)))
+        return self.optimum(task)
 
     def _rounds(self, task: Task, enough: float = np.inf) -> Answer:
         """Grow the working set until the gap is proven, or the objective is ``enough``."""

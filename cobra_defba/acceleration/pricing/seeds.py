@@ -46,9 +46,9 @@ class Seeds:
         self._ways: dict[tuple[Slice, bytes], _Way | None] = {}
         self._plenty = 0.0
 
-    def cover(self, layout: Layout, start: Floats, deadline: Deadline) -> bool:
-        """Follow the first branch of a window; return whether that has added any column."""
-        window, before = layout.window, self.working.version
+    def cover(self, layout: Layout, start: Floats, deadline: Deadline) -> None:
+        """Follow the first branch of a window."""
+        window = layout.window
         if not self.working.fluxes.any():
             self._as_it_is(layout, start, deadline)
         nodes = [window.nodes[index] for index in window.path(window.leaves[0])]
@@ -59,7 +59,6 @@ class Seeds:
             point[:-1] = point[:-1] if node.jump is None else node.jump(point[:-1])
             problem = self._problems.of(node.piece, window.sizes, node.step)
             self._follow(layout, problem, point, end - node.start, deadline)
-        return self.working.version != before
 
     def add_the_fastest(self, layout: Layout, point: Floats, deadline: Deadline) -> None:
         """Take in the fastest growth on the foods of a window of one step."""

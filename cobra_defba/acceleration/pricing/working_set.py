@@ -71,11 +71,12 @@ class WorkingSet:
         unused = (values[layout.amounts] < least).all(axis=0) & ~_unavoidable(layout, program)
         return unused & (layout.is_enzyme | layout.network.is_external)
 
-    def drop_unused(self, layout: Layout, program: LinearProgram, values: Floats) -> None:
-        """Drop those, with their columns."""
+    def in_use(self, layout: Layout, program: LinearProgram, values: Floats) -> Mask:
+        """Return the columns that need none of those."""
         unused = self.unused(layout, program, values)
-        needless = (unused @ layout.changes > 0) | np.append(unused, False)[layout.enzyme]
-        self.reset(layout, program, self.fluxes & ~needless)
+        return (
+            self.fluxes & (unused @ layout.changes == 0) & ~np.append(unused, False)[layout.enzyme]
+        )
 
     def reset(self, layout: Layout, program: LinearProgram, fluxes: Mask) -> None:
         """Go back to some columns."""

@@ -55,7 +55,11 @@ class Course:
         )
 
     def _solve(self, stretch: int, deadline: Deadline) -> list[KeptStep]:
-        options, planner, faint = self._options, RunPlanner(self._options), None
+        options, planner, faint = (
+            self._options,
+            RunPlanner(self._options, len(self._options.times) - 1),
+            None,
+        )
         times, start, self._steps, self._ahead = options.times, options.start[0], [], None
         while True:
             steps = steps_of(options.environment, times, surprises=False)
@@ -78,7 +82,7 @@ class Course:
             if clear == len(steps):
                 return self._steps + course
             faint = course[clear:] if kept == len(steps) else None
-            planner = planner if clear == kept else RunPlanner(options)
+            planner = planner if clear == kept else RunPlanner(options, len(steps) - clear)
             course[clear - 1] = without_dust(course[clear - 1], plan)
             self._steps, self._ahead = self._steps + course[:clear], None
             times, start = times[clear:], course[clear - 1].end

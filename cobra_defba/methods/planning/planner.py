@@ -23,7 +23,7 @@ from .lockout import Hold, Lockout
 from .options import Options
 from .sizing import Sizing
 from .stages import Ladder, Stages
-from .starvation import FED, Starvation
+from .starvation import FED, Appetites, Starvation
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +65,12 @@ class Planner:
             self.use_sizes(sizes := expected_sizes(piece, amounts, biomass, _longest(steps)))
         return sizes
 
-    def use_sizes(self, sizes: Sizes) -> None:
-        """Scale the next windows by these sizes."""
+    def use_sizes(self, sizes: Sizes, appetites: Appetites | None = None) -> None:
+        """Scale the next windows by these sizes, for which there may be appetites already."""
         if sizes is not self._sizes:
             self._sizes, self._steps = sizes, ()
             one_step = (self.options.scheme, sizes, self._routes.for_one_step)
-            self._appetites = cache(partial(Appetite, *one_step))
+            self._appetites: Appetites = appetites or cache(partial(Appetite, *one_step))
             # A basis from amounts of another order would carry their rounding errors along.
             self._routes.forget()
 
@@ -202,9 +202,12 @@ class Planner:
     def _held(self, amounts: Floats, deadline: Deadline) -> Hold:
         return self._lockout.hold(self.window, amounts, deadline)
 
+    @property
+    def _duration(self) -> float:
+        return self._steps[-1].start + self._steps[-1].length
+
     def _error(self, word: str, time: float) -> SolveError:
-        network, last = self.window.nodes[0].piece.network, self._steps[-1]
-        duration = last.start + last.length
+        network, duration = self.window.nodes[0].piece.network, self._duration
         grid = (_longest(self._steps), duration, self.options.scheme, self.window)
         lacking = np.flatnonzero(np.any(self._hold.lacking, axis=0))
         failure = Failure(word, network, self._hold.start, time, *grid, lacking)

@@ -8,12 +8,13 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
-from ...acceleration.routes import GRADING_LOSS, Routes
+from ...acceleration.routes import GRADING_LOSS, QUICK_GAP, Routes
 from ...errors import InfeasibleError, InputError, NumericalError, SolveError, UnboundedError
 from ...formulation.objectives import Product
 from ...formulation.program import Floats, LinearProgram
 from ...formulation.scenarios import Scenarios
 from ...formulation.tree import Step, Tree
+from ...formulation.window import Window
 from ...solvers.base import Answer, Deadline
 from .lockout import Hold, Lockout
 from .options import Options
@@ -36,19 +37,24 @@ class RunPlanner(Planner):
         Is shown each feasible plan on the way to a proof.
     """
 
-    def __init__(self, options: Options, *, receding: bool = False) -> None:
+    def __init__(self, options: Options, steps: int, *, receding: bool = False) -> None:
+        """Plan for windows of about so many steps."""
+        # A product may take many new columns at once, so only a proof can say what is missing.
+        proves = isinstance(options.objective, Product) or not options.quick
         routes = Routes(
             options.tree,
+            steps,
             options.interface,
             fast_paths=options.fast_paths,
-            gap=options.gap,
-            quick=options.quick,
+            gap=QUICK_GAP if options.quick else options.gap,
+            quick=not proves,
         )
         super().__init__(
             options, routes, Lockout(options.network), early=receding, keeps_all=not receding
         )
         self.watch: Callable[[Plan], None] | None = None
-        self._loss = 0.0
+        self._loss, self._windows_to_go = 0.0, 0
+        self._rehearsed: Window | None = None
 
     def best(
         self, steps: Sequence[Step], kept: int, amounts: Floats, time: float, deadline: Deadline
@@ -71,9 +77,19 @@ class RunPlanner(Planner):
 
     def _held(self, amounts: Floats, deadline: Deadline) -> Hold:
         hold = super()._held(amounts, deadline)
-        is_new = self._routes.seed(hold.start, deadline)
-        if is_new and self.options.quick:
-            self._loss = self._rehearse(hold.start, _FEW_STEPS, deadline)
+        self._routes.seed(hold.start, deadline)
+        self._windows_to_go -= 1
+        if self._routes.guesses and (
+            self._windows_to_go <= 0 or self.window is not self._rehearsed
+        ):
+            self._loss, self._rehearsed = (
+                self._rehearse(hold.start, _FEW_STEPS, deadline),
+                self.window,
+            )
+            # A receding window is rehearsed again when half of it is new.
+            self._windows_to_go = (
+                0 if self._keeps_all else round(self._duration / self._steps[0].length / 2)
+            )
         return hold
 
     def _solve_stage(self, deadline: Deadline, stage: int, program: LinearProgram) -> Answer:
@@ -102,7 +118,7 @@ class RunPlanner(Planner):
         grading.meet(self._steps, start, self.window.sizes, deadline)
         # Its steps may be too long for the model, which says nothing about the real ones.
         with suppress(InputError, SolveError):
-            rehearsal.use_sizes(self.window.sizes)
+            rehearsal.use_sizes(self.window.sizes, self._appetites)
             rehearsal.prepare(grading.coarse(self._steps, count), start)
             return rehearsal.solve(start, 0.0, deadline).answer.gap
         return self._loss
