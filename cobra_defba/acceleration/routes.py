@@ -26,7 +26,7 @@ from .pricing.working_set import WorkingSet
 # The gap on a working set unless another is asked for, and the least that its tolerances allow.
 GAP, LEAST_GAP = 1e-4, 1e-6
 # The gap of a quick run, where it needs a proof.
-QUICK_GAP = 2e-3
+QUICK_GAP = 3e-3
 # The first two for a decomposition.
 _FINE_GAP = 1e-7
 # What graded steps are taken to cost, as a share of the objective; see docs/speed.md.
@@ -43,7 +43,8 @@ class Routes:
     """Solves the windows of one run by the fastest route, and keeps the work on each stage.
 
     Without ``fast_paths``, or with another solver than HiGHS, that is the whole LP.
-    ``steps`` is about the length of the windows.
+    ``steps`` is about the length of the windows. A ``quick`` run takes a wider gap, and unless
+    it ``proves``, its answers are just the best on the working set.
     """
 
     def __init__(
@@ -55,10 +56,13 @@ class Routes:
         fast_paths: bool,
         gap: float | None,
         quick: bool,
+        proves: bool,
     ) -> None:
-        self._tree, self._interface, self._gap, self._quick = tree, interface, gap, quick
+        self._tree, self._interface, self._gap, self._proves = tree, interface, gap, proves
+        self._default_gap = QUICK_GAP if quick else GAP
         self._fast, self._rehearses = fast_paths and is_highs(interface), False
         self._working = working_set_for(tree, steps) if self._fast else None
+        # Two bases, since going from one kind of problem to the other takes many pivots.
         growth_problems, self._problems = PricingProblems(), PricingProblems()
         self.grading = Grading(tree, growth_problems)
         self._seeds = None if self._working is None else Seeds(self._working, growth_problems)
@@ -68,7 +72,7 @@ class Routes:
     @property
     def guesses(self) -> bool:
         """Whether answers come from a working set with no proof, and so need rehearsals."""
-        return self._quick and self._working is not None
+        return not self._proves and self._working is not None
 
     def for_a_rehearsal(self) -> Routes:
         """Return routes that improve the working set of these on windows of one scenario."""
@@ -112,18 +116,12 @@ class Routes:
             self._routes[stage] = self._choose(stage, program)
         if not isinstance(route := self._routes[stage], PricedSolver):
             return route.solve(program, deadline)
-        gap = GAP if self._gap is None else max(self._gap, LEAST_GAP)
+        gap = self._default_gap if self._gap is None else max(self._gap, LEAST_GAP)
         if self._rehearses:
-            task = Task(
-                self._layout,
-                program,
-                deadline,
-                QUICK_GAP if self._quick else max(gap, GAP),
-                trial=True,
-            )
-            return route.scout(task) if self._quick else route.optimum(task)
+            task = Task(self._layout, program, deadline, max(gap, GAP), trial=True)
+            return route.optimum(task) if self._proves else route.scout(task)
         task = Task(self._layout, program, deadline, gap, rehearse=rehearse, watch=watch)
-        return route.feasible(task) if self._quick else route.optimum(task)
+        return route.optimum(task) if self._proves else route.feasible(task)
 
     @cached_property
     def _layout(self) -> Layout:

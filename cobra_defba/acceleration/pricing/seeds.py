@@ -5,16 +5,14 @@ That cell has whatever enzymes it needs, and it is judged on the whole network.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from ...formulation.balanced import exponential_bound
 from ...formulation.program import Floats, Mask
 from ...formulation.slice import Slice
 from ...solvers.base import Deadline
-from ...solvers.verified import Solver
 from .layout import Layout
 from .subproblem import PricingProblem, PricingProblems
 from .working_set import WorkingSet
@@ -28,6 +26,8 @@ _TRACE = 1e-2
 # A food counts as running out if that takes less than this many times the time that is left.
 _IN_SIGHT = 1.5
 _MOST_PHASES = 8
+# In expected sizes.
+_A_LITTLE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,13 +77,19 @@ class Seeds:
         self._way(layout, problem, (rates * layout.edible)[problem.externals], deadline, enzymes)
 
     def _as_it_is(self, layout: Layout, start: Floats, deadline: Deadline) -> None:
-        """Take in the columns on which the cell grows fastest with the enzymes that it has."""
-        window, absent = layout.window, (start == 0) & (layout.network.inflow == 0)
-        rate = 1 / layout.steps.max()
-        growth = exponential_bound(layout.piece, window.sizes, start, rate, absent)
-        self.working.add(layout, states=start > 0)
-        if (answer := Solver().solve(growth, deadline, retry=False)).optimal:
-            self.working.keep(layout, (answer.values[: window.flux_size] > 0) & ~layout.builds)
+        """Take in the fastest growth on the enzymes that the cell has, as it makes some of each."""
+        piece, working = layout.piece, self.working
+        problem = self._problems.of(piece, layout.window.sizes, layout.steps.max())
+        working.add(layout, states=start > 0)
+        usable = (piece.upper > 0) & np.append(start > 0, True)[layout.enzyme]
+        usable &= working.fluxes | ~layout.builds
+        foods = (start + piece.network.inflow)[problem.externals] > 0
+        lp = problem.growth(usable, np.where(foods, np.inf, 0.0))
+        makes = np.flatnonzero(usable & layout.builds & (piece.network.weight @ piece.change > 0))
+        lower = lp.lower.copy()
+        lower[makes] = _A_LITTLE * lp.scale[makes]
+        if (answer := problem.solve(replace(lp, lower=lower), deadline)).optimal:
+            working.keep(layout, (answer.values[: len(usable)] > 0) & ~layout.builds)
 
     def _follow(
         self,

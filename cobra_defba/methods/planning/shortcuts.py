@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
-from ...acceleration.routes import GRADING_LOSS, QUICK_GAP, Routes
+from ...acceleration.routes import GRADING_LOSS, Routes
 from ...errors import InfeasibleError, InputError, NumericalError, SolveError, UnboundedError
 from ...formulation.objectives import Product
 from ...formulation.program import Floats, LinearProgram
@@ -46,8 +46,9 @@ class RunPlanner(Planner):
             steps,
             options.interface,
             fast_paths=options.fast_paths,
-            gap=QUICK_GAP if options.quick else options.gap,
-            quick=not proves,
+            gap=options.gap,
+            quick=options.quick,
+            proves=proves,
         )
         super().__init__(
             options, routes, Lockout(options.network), early=receding, keeps_all=not receding
