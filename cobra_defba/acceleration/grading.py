@@ -26,7 +26,7 @@ class Grading:
 
     def __init__(self, tree: Tree, problems: PricingProblems) -> None:
         self._tree, self._problems = tree, problems
-        self._foods = np.zeros(len(tree.environment.base.weight), dtype=bool)
+        self._present = np.zeros(len(tree.environment.base.weight), dtype=bool)
         self._longest: dict[Phase, float] = {}
 
     def meet(
@@ -34,9 +34,10 @@ class Grading:
     ) -> None:
         """Find the longest step in each phase, for every food that the run has had or expects."""
         added = [step.jump.add for step in steps if step.jump is not None]
-        foods = self._tree.environment.base.is_external & (np.max([amounts, *added], axis=0) > 0)
-        if (foods & ~self._foods).any():
-            self._foods, self._longest = self._foods | foods, {}
+        present = np.max([amounts, *added], axis=0) > 0
+        if (present & ~self._present & self._tree.environment.base.is_external).any():
+            self._longest = {}
+        self._present |= present
         for phase in {step.phase for step in steps} - self._longest.keys():
             self._longest[phase] = self._longest_in(phase, sizes, steps[0].length, deadline)
 
@@ -67,10 +68,15 @@ class Grading:
         for scenario in range(len(tree.scenarios)):
             piece = tree.piece(phase, (scenario,))
             problem = self._problems.of(piece, sizes, step)
-            foods = (self._foods | (piece.network.inflow > 0))[problem.externals]
-            lp = problem.growth(piece.upper > 0, np.where(foods, np.inf, 0.0))
+            own = piece.builds & (self._present @ abs(piece.change) > 0)
+            foods = (self._present | (piece.network.inflow > 0))[problem.externals]
+            lp = problem.growth(piece.upper > 0, np.where(foods, np.inf, 0.0), own)
             if (answer := problem.solve(lp, deadline)).optimal:
-                longest = min(longest, _GROWTH_IN_A_STEP / max(answer.objective, 1e-100))
+                longest = min(
+                    longest,
+                    _GROWTH_IN_A_STEP
+                    / max(problem.mass_made @ answer.values[: len(piece.upper)], 1e-100),
+                )
             elif answer.status != status.INFEASIBLE:
                 return 0.0
             # At this length the midpoint scheme leaves nothing of a decaying amount.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -12,7 +13,7 @@ from . import constraints
 from .columns import Columns, directed_bounds
 from .constraints import Rows
 from .network import Network
-from .program import Floats, Ints
+from .program import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,19 @@ class Slice:
         return np.flatnonzero(
             self.columns.reaction == (respiration.reaction if respiration else -1)
         )
+
+    @cached_property
+    def builds(self) -> Mask:
+        """The flux columns that make or break down an enzyme."""
+        return abs(self.change[self.network.catalysts]).sum(axis=0) > 0
+
+    @cached_property
+    def twins(self) -> Ints:
+        """A number for each flux column, the same for those that differ only in their enzyme."""
+        rows = self.flux_rows
+        matrix = sparse.vstack([rows.on_fluxes[rows.family != "capacity"], self.change])
+        mixed = np.random.default_rng(0).uniform(1, 2, matrix.shape[0]) @ matrix
+        return np.unique(mixed, return_inverse=True)[1]
 
     def shares_of_growth(self) -> tuple[Rows, sparse.csr_array]:
         """Return the quota rows, and the same rows on what the fluxes make."""

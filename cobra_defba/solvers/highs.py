@@ -49,12 +49,15 @@ class Highs:
     ----------
     method : {"auto", "simplex", "ipm"}
         How to solve without a basis. With one, the simplex always goes on from it.
+    perturbation : float
+        The share of HiGHS's usual perturbation of the costs that a warm start gets.
     **options
         Further HiGHS options.
     """
 
-    def __init__(self, method: str = "auto", **options: Any) -> None:
-        self._method, self._options = method, _OPTIONS | options
+    def __init__(self, method: str = "auto", *, perturbation: float = 0.0, **options: Any) -> None:
+        self._perturbation = perturbation
+        self.method, self._options = method, _OPTIONS | options
         self._start_afresh()
 
     def _start_afresh(self) -> None:
@@ -77,7 +80,7 @@ class Highs:
         if centre is not None and self._centre is centre:
             self._warm = highs.crossover(centre) == highspy.HighsStatus.kOk
         rows = program.matrix.shape[0]
-        interior = self._method == "ipm" or (self._method == "auto" and rows >= _INTERIOR_FROM)
+        interior = self.method == "ipm" or (self.method == "auto" and rows >= _INTERIOR_FROM)
         # A simplex that has stalled gives way to another route instead of running for minutes.
         patience = rows + 2000 if self._warm or interior else 50 * rows + 10_000
         may_pause = self._warm and pivots > 0
@@ -88,7 +91,7 @@ class Highs:
             ipm_optimality_tolerance=1e-8,
             simplex_strategy=_PRIMAL_SIMPLEX if still_feasible else _DUAL_SIMPLEX,
             # Perturbed costs add pivots to a warm start, and spoil the bound of a paused one.
-            dual_simplex_cost_perturbation_multiplier=0.0 if self._warm else 1.0,
+            dual_simplex_cost_perturbation_multiplier=self._perturbation if self._warm else 1.0,
             simplex_iteration_limit=pivots if may_pause else patience,
         )
         if self._loaded is None:

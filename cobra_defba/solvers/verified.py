@@ -71,6 +71,9 @@ class Solver:
                 lambda: highs("simplex", presolve="off"),
                 lambda: highs("simplex", simplex_scale_strategy=2),
             ]
+            if isinstance(first, Highs) and first.method == "ipm":
+                # Where interior point fails, it is mostly in undoing the presolve.
+                self._others[0] = lambda: highs("ipm", presolve="off")
         else:
             self._route = first or Optlang(interface)
             self._others = [

@@ -54,7 +54,7 @@ class Layout:
         self.enzyme = self.network.enzyme[self.piece.columns.reaction]
         self.changes: sparse.csr_array = sum(abs(piece.change) for piece in self.pieces)
         self.is_enzyme = np.isin(np.arange(window.point_size - 1), enzymes)
-        self.builds = self.is_enzyme @ self.changes > 0
+        self.builds = np.any([piece.builds for piece in self.pieces], axis=0)
         self.edible = self.network.is_external & ((self.piece.change < 0).sum(axis=1) > 0)
         self.shares = window.scheme.stage_states[0]
         self.unbounded = np.all(
@@ -73,14 +73,6 @@ class Layout:
         """The kcat of each flux column, by node."""
         by_piece = {piece: piece.columns.pick(piece.network.kcat) for piece in self.pieces}
         return np.array([by_piece[node.piece] for node in self.window.nodes])
-
-    @cached_property
-    def twins(self) -> Ints:
-        """A number for each flux column, the same for those that differ only in their enzyme."""
-        rows = self.piece.flux_rows
-        matrix = sparse.vstack([rows.on_fluxes[rows.family != "capacity"], self.piece.change])
-        mixed = np.random.default_rng(0).uniform(1, 2, matrix.shape[0]) @ matrix
-        return np.unique(mixed, return_inverse=True)[1]
 
     def start_of(self, program: LinearProgram) -> Floats:
         """Return the amounts that a program starts from."""

@@ -91,14 +91,12 @@ class Rents:
 
     def _like_isozymes(self, working: Mask, duals: Floats) -> Floats:
         """Return the further rents at which no other isozyme beats those in the working set."""
-        layout, program = self._layout, self._program
+        layout, program, twins = self._layout, self._program, self._layout.piece.twins
         gains = (program.cost - duals @ program.matrix)[layout.fluxes]
-        best = np.full((layout.twins.max() + 1, len(gains)), -np.inf)
-        np.maximum.at(best, layout.twins[working], gains.T[working])
-        rivals = np.flatnonzero(
-            ~working & (layout.enzyme >= 0) & np.isfinite(best[layout.twins, 0])
-        )
-        lead = (gains.T[rivals] - best[layout.twins[rivals]]).T * (
+        best = np.full((twins.max() + 1, len(gains)), -np.inf)
+        np.maximum.at(best, twins[working], gains.T[working])
+        rivals = np.flatnonzero(~working & (layout.enzyme >= 0) & np.isfinite(best[twins, 0]))
+        lead = (gains.T[rivals] - best[twins[rivals]]).T * (
             program.upper[layout.fluxes[:, rivals]] > 0
         )
         rents = np.zeros(layout.amounts.shape)

@@ -5,7 +5,7 @@ That cell has whatever enzymes it needs, and it is judged on the whole network.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -82,13 +82,14 @@ class Seeds:
         problem = self._problems.of(piece, layout.window.sizes, layout.steps.max())
         working.add(layout, states=start > 0)
         usable = (piece.upper > 0) & np.append(start > 0, True)[layout.enzyme]
-        usable &= working.fluxes | ~layout.builds
         foods = (start + piece.network.inflow)[problem.externals] > 0
-        lp = problem.growth(usable, np.where(foods, np.inf, 0.0))
-        makes = np.flatnonzero(usable & layout.builds & (piece.network.weight @ piece.change > 0))
-        lower = lp.lower.copy()
-        lower[makes] = _A_LITTLE * lp.scale[makes]
-        if (answer := problem.solve(replace(lp, lower=lower), deadline)).optimal:
+        lp = problem.growth(usable, np.where(foods, np.inf, 0.0), working.fluxes)
+        makes = np.flatnonzero(
+            usable & working.fluxes & layout.builds & (piece.network.weight @ piece.change > 0)
+        )
+        lp = lp.with_fixed(piece.burning, 0.0)
+        lp.lower[makes] = _A_LITTLE * lp.scale[makes]
+        if (answer := problem.solve(lp, deadline)).optimal:
             working.keep(layout, (answer.values[: len(usable)] > 0) & ~layout.builds)
 
     def _follow(
@@ -152,23 +153,15 @@ class Seeds:
             usable &= np.append(enzymes, True)[layout.enzyme]
         if (key := (piece, limits.tobytes() + usable.tobytes())) in self._ways:
             return self._ways[key]
-        # Any enzyme is as good as any other to fill what the quotas leave free.
-        usable &= working.fluxes | ~layout.builds
-        lp, way = problem.growth(usable, limits * problem.biomass), None
-        answer = problem.solve(lp, deadline)
-        rate = worth = answer.objective
-        if not answer.optimal and limits.any() and piece.network.respiration is not None:
-            # Food that cannot keep a cell alive still spares some of its biomass.
-            lp = problem.upkeep(usable, limits * problem.biomass)
-            answer, worth = problem.solve(lp, deadline), piece.network.respiration.fastest
-        if answer.optimal:
-            new = ~working.fluxes & usable
+        lp, way = problem.growth(usable, limits * problem.biomass, working.fluxes), None
+        if (answer := problem.solve(lp, deadline)).optimal:
+            worth, new = abs(answer.objective), ~working.fluxes & usable
             thinned = problem.fewer_new_fluxes(lp, answer, new, _FEE * worth, deadline)
             # Where nearly every flux is new, the fees outweigh the gain.
             kept = thinned if lp.cost @ thinned.values > answer.objective - 0.1 * worth else answer
             fluxes = kept.values[: len(usable)]
             working.keep(layout, (fluxes > 0) & ~layout.builds)
-            if rate > 0:
+            if answer.objective > 0 and (rate := problem.mass_made @ fluxes) > 0:
                 way = _Way(rate, piece.change[problem.externals] @ fluxes / problem.biomass)
         if deadline.remaining:
             self._ways[key] = way

@@ -22,6 +22,8 @@ from ...solvers.scaled import Scaler
 _PER_BIOMASS = ("maintenance", "lower_bound", "upper_bound", "burning")
 # In expected sizes; for when rounding lets an unlimited flux earn a little.
 _LARGEST = 1e5
+# In the aim of growth, per step: the cost of enzymes, and that of leaving all maintenance unpaid.
+_THRIFT, _MAINTENANCE_FIRST = 1e-4, 10.0
 
 
 class PricingProblem:
@@ -34,6 +36,8 @@ class PricingProblem:
     rates, rate_terms, demanded : ndarray
         The slice's flux rows that are bounds per biomass, their coefficients, and those bounds.
         Here they are the ``rate_rows``.
+    mass_made : ndarray
+        The growth rate that a unit of each flux brings.
     trade : ndarray
         The expected size of each import.
     """
@@ -53,6 +57,8 @@ class PricingProblem:
         self.demanded = -self.biomass * rates.on_point[:, [-1]].toarray().ravel()
         capacities = np.flatnonzero(rows.family == "capacity")[: len(network.catalysts)]
         proteome = network.weight[network.catalysts] @ rows.on_fluxes[capacities]
+        self._proteome, self._step = proteome, step
+        self.mass_made = network.weight @ piece.change / self.biomass
         room = self.biomass * (1 - np.delete(network.quota, network.catalysts).sum())
         self._shares, made = piece.shares_of_growth()
         added = sparse.vstack([rates.on_fluxes, sparse.csr_array(proteome[np.newaxis]), made])
@@ -70,17 +76,24 @@ class PricingProblem:
         upper = np.append(np.where(fluxes, np.inf, 0.0), np.full(2 * len(self.trade), np.inf))
         return replace(self._lp, cost=cost, upper=upper)
 
-    def upkeep(self, fluxes: Mask, imports: Floats) -> LinearProgram:
-        """Return the LP of minus the burning per biomass, for limits on imports."""
-        lp = self.program(np.zeros(len(fluxes)), fluxes, 0 * self.trade)
-        lp.upper[self.imports], lp.cost[self.piece.burning] = imports, -1 / self.biomass
-        return lp
+    def growth(self, fluxes: Mask, imports: Floats, known: Mask) -> LinearProgram:
+        """Return the LP of the growth rate in keeping with the quotas, for limits on imports.
 
-    def growth(self, fluxes: Mask, imports: Floats) -> LinearProgram:
-        """Return the LP of the growth rate in keeping with the quotas, for limits on imports."""
-        made = self.piece.network.weight @ self.piece.change / self.biomass
-        lp = self.program(made, fluxes, 0 * self.trade)
-        lp.upper[self.imports], lp.upper[self.piece.burning] = imports, 0.0
+        Food goes to maintenance first, and of equal ways the one with less enzyme is taken. Only
+        the ``known`` fluxes make enzymes, since any will do to fill what the quotas leave free.
+        """
+        piece, respiration = self.piece, self.piece.network.respiration
+        gain = self.mass_made - _THRIFT * self._proteome / (self.biomass * self._step)
+        if respiration is not None and respiration.fastest:
+            gain[piece.burning] = -_MAINTENANCE_FIRST / (
+                respiration.fastest * self.biomass * self._step
+            )
+        # Of each set of isozymes, the known ones and the lightest are all that can matter.
+        order = np.lexsort((self._proteome, ~fluxes))
+        matter = np.zeros(len(fluxes), dtype=bool)
+        matter[order[np.unique(piece.twins[order], return_index=True)[1]]] = True
+        lp = self.program(gain, fluxes & (known | (matter & ~piece.builds)), 0 * self.trade)
+        lp.upper[self.imports] = imports
         kept = slice(len(lp.row_lower) - len(self._shares))
         return replace(
             lp,
@@ -124,7 +137,8 @@ class PricingProblems:
 
     def __init__(self) -> None:
         self._known: dict[tuple[Slice, Sizes], PricingProblem] = {}
-        self._highs = Highs("simplex")
+        # Most fluxes cost nothing, and without a little perturbation the simplex stalls on them.
+        self._highs = Highs("simplex", perturbation=0.01)
 
     def of(self, piece: Slice, sizes: Sizes, step: float) -> PricingProblem:
         """Return the problem of a slice."""
