@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cached_property
 from types import ModuleType
@@ -10,7 +10,7 @@ from types import ModuleType
 import numpy as np
 
 from ..formulation.program import Floats, Ints, LinearProgram
-from ..formulation.tree import Tree
+from ..formulation.tree import Step, Tree
 from ..formulation.window import Window
 from ..solvers.base import Answer, Deadline, Route
 from ..solvers.verified import Solver, is_highs
@@ -91,9 +91,11 @@ class Routes:
         """Drop the bases, cuts and duals."""
         self._routes = {}
 
-    def seed(self, start: Floats, deadline: Deadline) -> None:
+    def seed(self, steps: Sequence[Step], start: Floats, deadline: Deadline) -> None:
         """Prepare the working set, if there is one, for the medium ahead."""
         if self._seeds is not None:
+            # Both begin with the fastest growth, which is then solved only once.
+            self.grading.meet(steps, start, self._window.sizes, deadline)
             self._seeds.cover(self._layout, start, deadline)
 
     def for_one_step(self, window: Window) -> Route:

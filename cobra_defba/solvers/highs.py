@@ -57,10 +57,11 @@ class Highs:
 
     def __init__(self, method: str = "auto", *, perturbation: float = 0.0, **options: Any) -> None:
         self._perturbation = perturbation
-        self.method, self._options = method, _OPTIONS | options
-        self._start_afresh()
+        self._method, self._options = method, _OPTIONS | options
+        self.forget()
 
-    def _start_afresh(self) -> None:
+    def forget(self) -> None:
+        """Drop the program and its basis."""
         self._highs = highspy.Highs()
         for name, value in self._options.items():
             self._highs.setOptionValue(name, value)
@@ -80,7 +81,7 @@ class Highs:
         if centre is not None and self._centre is centre:
             self._warm = highs.crossover(centre) == highspy.HighsStatus.kOk
         rows = program.matrix.shape[0]
-        interior = self.method == "ipm" or (self.method == "auto" and rows >= _INTERIOR_FROM)
+        interior = self._method == "ipm" or (self._method == "auto" and rows >= _INTERIOR_FROM)
         # A simplex that has stalled gives way to another route instead of running for minutes.
         patience = rows + 2000 if self._warm or interior else 50 * rows + 10_000
         may_pause = self._warm and pivots > 0
@@ -239,7 +240,7 @@ class Highs:
                 # The simplex reads its limit at every iteration; interior point does not.
                 stop.set()
                 highs.setOptionValue("time_limit", 0.0)
-                self._start_afresh()
+                self.forget()
         return True
 
 

@@ -66,14 +66,12 @@ class Solver:
         if interface is None or is_highs(interface):
             highs = partial(Highs, presolve="choose" if presolve else "off")
             self._route: Route = first or highs("auto" if presolve else "simplex")
+            # Presolve can feign infeasibility or fail to undo itself, so the next try has none.
             self._others = [
-                lambda: highs("ipm"),
+                lambda: highs("ipm", presolve="off"),
                 lambda: highs("simplex", presolve="off"),
                 lambda: highs("simplex", simplex_scale_strategy=2),
             ]
-            if isinstance(first, Highs) and first.method == "ipm":
-                # Where interior point fails, it is mostly in undoing the presolve.
-                self._others[0] = lambda: highs("ipm", presolve="off")
         else:
             self._route = first or Optlang(interface)
             self._others = [

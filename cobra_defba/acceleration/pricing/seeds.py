@@ -79,7 +79,8 @@ class Seeds:
     def _as_it_is(self, layout: Layout, start: Floats, deadline: Deadline) -> None:
         """Take in the fastest growth on the enzymes that the cell has, as it makes some of each."""
         piece, working = layout.piece, self.working
-        problem = self._problems.of(piece, layout.window.sizes, layout.steps.max())
+        # With so few fluxes open, a cold start is quickest, and its basis is of no use to others.
+        problem = PricingProblems().of(piece, layout.window.sizes, layout.steps.max())
         working.add(layout, states=start > 0)
         usable = (piece.upper > 0) & np.append(start > 0, True)[layout.enzyme]
         foods = (start + piece.network.inflow)[problem.externals] > 0

@@ -22,6 +22,8 @@ from ...solvers.scaled import Scaler
 _PER_BIOMASS = ("maintenance", "lower_bound", "upper_bound", "burning")
 # In expected sizes; for when rounding lets an unlimited flux earn a little.
 _LARGEST = 1e5
+# A basis that is farther than this from the optimum is worse than none.
+_MOST_PIVOTS = 800
 # In the aim of growth, per step: the cost of enzymes, and that of leaving all maintenance unpaid.
 _THRIFT, _MAINTENANCE_FIRST = 1e-4, 10.0
 
@@ -109,7 +111,10 @@ class PricingProblem:
         shift = np.zeros(len(lp.row_lower))
         shift[self.external_rows] = demand
         lp = replace(lp, row_lower=lp.row_lower + shift, row_upper=lp.row_upper + shift)
-        answer = self._highs.solve(self._scaler.scale(lp), deadline)
+        answer = self._highs.solve(scaled := self._scaler.scale(lp), deadline, _MOST_PIVOTS)
+        if answer.status == status.ITERATION_LIMIT:
+            self._highs.forget()
+            answer = self._highs.solve(scaled, deadline)
         if not answer.optimal and answer.status not in (status.INFEASIBLE, status.TIME_LIMIT):
             bounded = replace(lp, upper=np.minimum(lp.upper, _LARGEST * lp.scale))
             answer = self._highs.solve(self._scaler.scale(bounded), deadline)

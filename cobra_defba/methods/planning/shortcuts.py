@@ -78,7 +78,7 @@ class RunPlanner(Planner):
 
     def _held(self, amounts: Floats, deadline: Deadline) -> Hold:
         hold = super()._held(amounts, deadline)
-        self._routes.seed(hold.start, deadline)
+        self._routes.seed(self._steps, hold.start, deadline)
         self._windows_to_go -= 1
         if self._routes.guesses and (
             self._windows_to_go <= 0 or self.window is not self._rehearsed
@@ -116,7 +116,6 @@ class RunPlanner(Planner):
     def _rehearse(self, start: Floats, count: int, deadline: Deadline) -> float:
         """Improve the working set on a window of one scenario and few steps; return its gap."""
         grading, rehearsal = self._routes.grading, self._rehearsal
-        grading.meet(self._steps, start, self.window.sizes, deadline)
         # Its steps may be too long for the model, which says nothing about the real ones.
         with suppress(InputError, SolveError):
             rehearsal.use_sizes(self.window.sizes, self._appetites)
