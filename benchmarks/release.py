@@ -5,12 +5,10 @@ One job runs at a time. FOLDER keeps the converted models for the next call.
 """
 
 import argparse
-import io
 import json
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 from itertools import product
 from pathlib import Path
@@ -140,6 +138,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         data, release, models = arguments.data, Path(folder), arguments.models or Path(folder)
         files = subprocess.check_output(["git", "archive", RELEASE, "cobra_defba"], cwd=ROOT)
-        tarfile.open(fileobj=io.BytesIO(files)).extractall(release, filter="data")
+        subprocess.run(["tar", "-x", "-C", release], input=files, check=True)
         for case in arguments.cases:
             CASES[case]()

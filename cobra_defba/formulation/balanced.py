@@ -61,10 +61,10 @@ def growth_between(
 
 
 def exponential_bound(
-    piece: Slice, sizes: Sizes, amounts: Floats, unit_rate: float
+    piece: Slice, sizes: Sizes, amounts: Floats, unit_rate: float, absent: Mask | None = None
 ) -> LinearProgram:
-    """Maximise the growth rate at a fixed composition, with all externals at hand."""
-    absent = np.zeros(len(amounts), dtype=bool)
+    """Maximise the growth rate at a fixed composition, with all externals but the absent."""
+    absent = np.zeros(len(amounts), dtype=bool) if absent is None else absent
     direction = np.where(piece.network.is_external, 0.0, amounts)
     program = _instant(piece, sizes, 0.0, direction, unit_rate, absent, with_quotas=False)
     return program.with_fixed(

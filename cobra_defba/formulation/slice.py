@@ -55,6 +55,13 @@ class Slice:
         return abs(self.change[self.network.catalysts]).sum(axis=0) > 0
 
     @cached_property
+    def proteome(self) -> Floats:
+        """The mass of enzyme that a unit of each flux column takes, by the first capacities."""
+        enzymes, rows = self.network.catalysts, self.flux_rows
+        capacities = np.flatnonzero(rows.family == "capacity")[: len(enzymes)]
+        return self.network.weight[enzymes] @ rows.on_fluxes[capacities]
+
+    @cached_property
     def twins(self) -> Ints:
         """A number for each flux column, the same for those that differ only in their enzyme."""
         rows = self.flux_rows

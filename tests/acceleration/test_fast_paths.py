@@ -16,7 +16,7 @@ from cobra_defba.acceleration.pricing.priced import PricedSolver
 
 
 @pytest.fixture
-def fast_calls(monkeypatch):
+def fast_calls(monkeypatch, working_set):
     """Use the fast paths on small models too, forbid their fall-back, and count their solves."""
     calls = []
     for route, method in ((Benders, Benders.solve), (PricedSolver, PricedSolver.optimum)):
@@ -27,19 +27,8 @@ def fast_calls(monkeypatch):
             return original(self, *arguments)
 
         monkeypatch.setattr(route, method.__name__, solve)
-    monkeypatch.setattr(routes, "PRICE_FROM", 20)
     monkeypatch.setattr(routes, "DECOMPOSE_FROM", 0)
     return calls
-
-
-@pytest.fixture(scope="module")
-def textbook():
-    return cobra.io.load_model("textbook")
-
-
-@pytest.fixture
-def ecoli():
-    return cd.load_example("ecoli_core")
 
 
 def both(method, model, **options):
@@ -147,13 +136,30 @@ def test_a_working_set_that_is_infeasible_grows_until_it_is_not(fast_calls, ecol
     assert fast.objective_value == approx(plain.objective_value, rel=1e-6)
 
 
-def test_an_unproven_optimum_gives_way_to_the_whole_lp_with_a_warning(ecoli, monkeypatch):
-    monkeypatch.setattr(routes, "PRICE_FROM", 20)
+def test_an_unproven_optimum_gives_way_to_the_whole_lp_with_a_warning(
+    ecoli, working_set, monkeypatch
+):
     monkeypatch.setattr(Bound, "gap", lambda *_: np.inf)
     monkeypatch.setattr(priced, "_SLOW_FROM_ROWS", 0)
     with pytest.warns(cd.DefbaWarning, match="whole LP"):
         fast, plain = both(cd.defba, ecoli, end_time=1, step=0.5)
     assert fast.objective_value == approx(plain.objective_value, rel=1e-9)
+
+
+def test_enzymes_get_their_own_rows_where_decay_unties_their_loads(fast_calls, ecoli):
+    ecoli.macromolecules.other_protein.degradation = 0.3
+    fast, plain = both(cd.defba, ecoli, end_time=2, step=0.5)
+    assert fast_calls and fast.residual < 1e-6
+    assert fast.objective_value == approx(plain.objective_value, rel=1e-6)
+
+
+def test_two_producers_and_two_consumers_become_four_pathways():
+    pathways, met = merge_pathways(
+        sparse.csr_array([[1.0, 2, -1, -4]]), np.arange(4), np.ones(1, bool)
+    )
+    found = {tuple(column / column.max()) for column in pathways.toarray().T}
+    assert met.all()
+    assert found == {(1, 0, 1, 0), (0, 0.5, 1, 0), (1, 0, 0, 0.25), (0, 1, 0, 0.5)}
 
 
 def test_a_chain_with_a_branch_becomes_two_pathways_and_a_dead_end_none():

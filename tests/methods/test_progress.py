@@ -2,12 +2,15 @@
 
 import io
 import sys
+import warnings
 
 import pytest
-from small_models import self_maker
+from small_models import midpoint_factor, self_maker
 
 import cobra_defba as cd
 from cobra_defba.methods import progress
+
+FACTOR = midpoint_factor(0.5, 0.5)
 
 
 class Terminal(io.StringIO):
@@ -17,6 +20,7 @@ class Terminal(io.StringIO):
 
 def shown_on_a_terminal(monkeypatch, action):
     monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "200")
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
     action()
     return terminal.getvalue()
@@ -37,6 +41,23 @@ def test_a_terminal_shows_a_bar_that_fills(monkeypatch):
     shown = shown_on_a_terminal(monkeypatch, lambda: run(events=cd.Feed("N", rate=1, start=0.7)))
     assert "sdeFBA" in shown and "100%" in shown
     assert shown_on_a_terminal(monkeypatch, lambda: run(progress=False)) == ""
+
+
+def test_defba_shows_its_round_objective_and_gap(monkeypatch):
+    shown = shown_on_a_terminal(monkeypatch, lambda: run(cd.defba))
+    objective = sum(0.25 * (FACTOR**k + FACTOR ** (k + 1)) for k in range(4))
+    assert f"round 1, objective {objective:.6g}, gap 0" in shown
+
+
+@pytest.mark.parametrize("method", [cd.defba, cd.sdefba])
+def test_a_slow_run_tells_of_quick_once(monkeypatch, recwarn, method):
+    warnings.simplefilter("always")
+    run(method)
+    monkeypatch.setattr(progress, "_SLOW", -1)
+    run(method, quick=True)
+    assert not recwarn.list
+    run(method)
+    assert ["quick=True" in str(each.message) for each in recwarn] == [True]
 
 
 def test_only_the_outermost_bar_shows(monkeypatch):

@@ -10,15 +10,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...formulation.balanced import exponential_bound
 from ...formulation.program import Floats, Mask
 from ...formulation.slice import Slice
 from ...solvers.base import Deadline
+from ...solvers.verified import Solver
 from .layout import Layout
-from .subproblem import PricingProblem, PricingProblems
+from .subproblem import THRIFT, PricingProblem, PricingProblems
 from .working_set import WorkingSet
 
 # Shares of the fastest cell's uptake. A cell that sees its food run out trades speed for yield.
-_THRIFT = (0.6, 0.25)
+_LESS_FOOD = (0.6, 0.25)
 # A new flux must raise the growth rate by this share, or it is not worth its rows in the LP.
 _FEE = 1e-3
 # A by-product counts as food from this share of the most food that the run has had.
@@ -26,8 +28,6 @@ _TRACE = 1e-2
 # A food counts as running out if that takes less than this many times the time that is left.
 _IN_SIGHT = 1.5
 _MOST_PHASES = 8
-# In expected sizes.
-_A_LITTLE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,21 +77,17 @@ class Seeds:
         self._way(layout, problem, (rates * layout.edible)[problem.externals], deadline, enzymes)
 
     def _as_it_is(self, layout: Layout, start: Floats, deadline: Deadline) -> None:
-        """Take in the fastest growth on the enzymes that the cell has, as it makes some of each."""
-        piece, working = layout.piece, self.working
-        # With so few fluxes open, a cold start is quickest, and its basis is of no use to others.
-        problem = PricingProblems().of(piece, layout.window.sizes, layout.steps.max())
-        working.add(layout, states=start > 0)
-        usable = (piece.upper > 0) & np.append(start > 0, True)[layout.enzyme]
-        foods = (start + piece.network.inflow)[problem.externals] > 0
-        lp = problem.growth(usable, np.where(foods, np.inf, 0.0), working.fluxes)
-        makes = np.flatnonzero(
-            usable & working.fluxes & layout.builds & (piece.network.weight @ piece.change > 0)
+        """Take in the columns on which the cell grows fastest with the enzymes that it has."""
+        piece, rate = layout.piece, 1 / layout.steps.max()
+        absent = (start == 0) & (layout.network.inflow == 0)
+        lp = exponential_bound(piece, layout.window.sizes, start, rate, absent)
+        # Enzymes with time to spare would otherwise do arbitrary work.
+        lp.cost[: len(piece.columns)] = (
+            -THRIFT * rate * piece.proteome / (piece.point(start)[-1] or 1.0)
         )
-        lp = lp.with_fixed(piece.burning, 0.0)
-        lp.lower[makes] = _A_LITTLE * lp.scale[makes]
-        if (answer := problem.solve(lp, deadline)).optimal:
-            working.keep(layout, (answer.values[: len(usable)] > 0) & ~layout.builds)
+        self.working.add(layout, states=start > 0)
+        if (answer := Solver().solve(lp, deadline, retry=False)).optimal:
+            self.working.keep(layout, (answer.values[: len(piece.columns)] > 0) & ~layout.builds)
 
     def _follow(
         self,
@@ -120,7 +116,7 @@ class Seeds:
             scarce = np.union1d(
                 np.intersect1d(eaten, supplied), [first][: int(time < _IN_SIGHT * left)]
             )
-            for food, share in ((food, share) for food in scarce for share in _THRIFT):
+            for food, share in ((food, share) for food in scarce for share in _LESS_FOOD):
                 less = np.where(np.arange(len(limits)) == food, -share * way.exchange, limits)
                 self._way(layout, problem, less, deadline)
             gain = biomass * np.expm1(way.rate * min(time, left))

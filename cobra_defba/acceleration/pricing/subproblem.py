@@ -25,7 +25,7 @@ _LARGEST = 1e5
 # A basis that is farther than this from the optimum is worse than none.
 _MOST_PIVOTS = 800
 # In the aim of growth, per step: the cost of enzymes, and that of leaving all maintenance unpaid.
-_THRIFT, _MAINTENANCE_FIRST = 1e-4, 10.0
+THRIFT, _MAINTENANCE_FIRST = 1e-4, 10.0
 
 
 class PricingProblem:
@@ -57,13 +57,11 @@ class PricingProblem:
         rates = rows.select(self.rates)
         self.rate_terms = rates.on_fluxes
         self.demanded = -self.biomass * rates.on_point[:, [-1]].toarray().ravel()
-        capacities = np.flatnonzero(rows.family == "capacity")[: len(network.catalysts)]
-        proteome = network.weight[network.catalysts] @ rows.on_fluxes[capacities]
-        self._proteome, self._step = proteome, step
+        self._step = step
         self.mass_made = network.weight @ piece.change / self.biomass
         room = self.biomass * (1 - np.delete(network.quota, network.catalysts).sum())
         self._shares, made = piece.shares_of_growth()
-        added = sparse.vstack([rates.on_fluxes, sparse.csr_array(proteome[np.newaxis]), made])
+        added = sparse.vstack([rates.on_fluxes, sparse.csr_array(piece.proteome[np.newaxis]), made])
         free = np.full(len(self._shares), np.inf)
         self._lp = lp.with_rows(
             sparse.hstack([added, sparse.csr_array((added.shape[0], 2 * count))]),
@@ -85,13 +83,13 @@ class PricingProblem:
         the ``known`` fluxes make enzymes, since any will do to fill what the quotas leave free.
         """
         piece, respiration = self.piece, self.piece.network.respiration
-        gain = self.mass_made - _THRIFT * self._proteome / (self.biomass * self._step)
+        gain = self.mass_made - THRIFT * piece.proteome / (self.biomass * self._step)
         if respiration is not None and respiration.fastest:
             gain[piece.burning] = -_MAINTENANCE_FIRST / (
                 respiration.fastest * self.biomass * self._step
             )
         # Of each set of isozymes, the known ones and the lightest are all that can matter.
-        order = np.lexsort((self._proteome, ~fluxes))
+        order = np.lexsort((piece.proteome, ~fluxes))
         matter = np.zeros(len(fluxes), dtype=bool)
         matter[order[np.unique(piece.twins[order], return_index=True)[1]]] = True
         lp = self.program(gain, fluxes & (known | (matter & ~piece.builds)), 0 * self.trade)
