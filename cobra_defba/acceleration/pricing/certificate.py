@@ -23,6 +23,8 @@ _NEEDLESS = 3e-9
 _FEE, _WORTH_A_LOOK = 0.02, 0.1
 # Under this gap few columns are still missing, and a node's next best ones save rounds.
 _NEAR, _NEXT_BEST = 1e-2, 2
+# An enzyme leaves its group if the rent that it forgoes is this share of the gap.
+_MISSED = 0.02
 # A reduced cost under this share of its terms is rounding.
 _UNLIKE = 1e-7
 
@@ -68,11 +70,13 @@ class Certificate:
         self._profits = np.array([self._price(node, own, duals) for node, own in enumerate(gains)])
         prices = rents.lowered(duals, np.where(self._open, gains, -np.inf))
         self.bound = Bound(layout, program, duals, prices, settled, self._profits)
+        self._forgone = rents.forgone / (abs(answer.objective) or np.inf)
         self._gaps = self.bound.gaps_by_node(answer.values)
 
     def extend(self, gap: float) -> None:
         """Take the first of these steps towards a gap that changes the working set."""
         layout, working, before = self._layout, self._working, self._working.version
+        working.alone |= self._reduction.merged & (self._forgone > _MISSED * gap)
         for allowed in (gap, 0.0):
             found = self._best_fluxes(allowed)
             touched = layout.changes @ found > 0

@@ -25,6 +25,11 @@ class Rents:
 
     ``duals`` are those of the answer, but for the externals that are to be priced anew, and
     ``settled`` are the duals of the fluxes' bounds.
+
+    Attributes
+    ----------
+    forgone : ndarray
+        By state: the part of its group's rent that a member cannot ask, as it is cheap to make.
     """
 
     def __init__(
@@ -54,8 +59,10 @@ class Rents:
         rents += outside[states] * self._like_isozymes(working.fluxes, answer.duals)
         rents = self._by_cost(rents, reduction.leader[states], reduction.share[states])
         self._least = rents * (1 + self._most(rents, rents).clip(-1, 0))
-        # The rent per mass of the enzymes in use shows when it matters.
         amounts = answer.values[layout.amounts]
+        self.forgone = np.zeros(len(network.weight))
+        self.forgone[states] = ((rents - self._least) * amounts[:, states]).sum(axis=0)
+        # The rent per mass of the enzymes in use shows when it matters.
         earned = layout.window.with_joint_rents(answer.duals)[layout.capacities]
         paid = (earned * amounts[:, network.catalysts]).sum(axis=1).clip(0)
         paid /= np.maximum(amounts @ network.weight, 1e-100)

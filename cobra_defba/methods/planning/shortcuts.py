@@ -22,6 +22,8 @@ from .planner import Plan, Planner
 
 # The steps of a rehearsal: for a quick run, and for a proof at least, or else a third of all.
 _FEW_STEPS, _SOME_STEPS = 5, 8
+# A rehearsal for a proof must have under this share of the nodes.
+_WORTH_REHEARSING = 0.7
 # What lies beyond so many graded steps has no bearing on those that are kept.
 _LONGEST_TAIL = 40
 
@@ -95,8 +97,7 @@ class RunPlanner(Planner):
 
     def _solve_stage(self, deadline: Deadline, stage: int, program: LinearProgram) -> Answer:
         count = max(len(self._steps) // 3 + 1, _SOME_STEPS)
-        saves = stage == 0 and count < len(self.window.nodes)
-        rehearse = partial(self._rehearse, self._hold.start, count, deadline) if saves else None
+        rehearse = partial(self._rehearse, self._hold.start, count, deadline) if stage == 0 else None
         # Tie-breaks, and the LPs that look for starved steps, say nothing of the aim.
         aim = int(isinstance(self.options.objective, Product))
         if (
@@ -115,11 +116,13 @@ class RunPlanner(Planner):
 
     def _rehearse(self, start: Floats, count: int, deadline: Deadline) -> float:
         """Improve the working set on a window of one scenario and few steps; return its gap."""
-        grading, rehearsal = self._routes.grading, self._rehearsal
+        steps, rehearsal = self._routes.grading.coarse(self._steps, count), self._rehearsal
+        if not self._routes.guesses and len(steps) > _WORTH_REHEARSING * len(self.window.nodes):
+            return 0.0
         # Its steps may be too long for the model, which says nothing about the real ones.
         with suppress(InputError, SolveError):
             rehearsal.use_sizes(self.window.sizes, self._appetites)
-            rehearsal.prepare(grading.coarse(self._steps, count), start)
+            rehearsal.prepare(steps, start)
             return rehearsal.solve(start, 0.0, deadline).answer.gap
         return self._loss
 
