@@ -70,9 +70,14 @@ class Routes:
         self._window: Window
 
     @property
+    def has_working_set(self) -> bool:
+        """Whether the windows are solved on one."""
+        return self._working is not None
+
+    @property
     def guesses(self) -> bool:
         """Whether answers come from a working set with no proof, and so need rehearsals."""
-        return not self._proves and self._working is not None
+        return self.has_working_set and not self._proves
 
     def for_a_rehearsal(self) -> Routes:
         """Return routes that improve the working set of these on windows of one scenario."""

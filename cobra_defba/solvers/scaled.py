@@ -53,9 +53,9 @@ class Scaler:
             program.origin,
         )
 
-    def unscale(self, program: LinearProgram, answer: Answer) -> Answer:
+    def unscale(self, program: LinearProgram, answer: Answer, noise: float = _NOISE) -> Answer:
         """Return a scaled answer in real units, within its bounds, with its residuals."""
-        values = np.where(np.abs(answer.values) < _NOISE, 0.0, answer.values)
+        values = np.where(np.abs(answer.values) < noise, 0.0, answer.values)
         values = np.clip(values * self._columns * program.magnitude, program.lower, program.upper)
         residuals = self.residuals(program, values)
         duals = answer.duals * self._cost_size(program) / self.row_sizes

@@ -14,7 +14,7 @@ from optlang import interface as status
 
 from ..errors import InputError
 from ..formulation.program import LinearProgram, power_of_two
-from .base import Answer, Deadline, Route
+from .base import TOLERANCE, Answer, Deadline, Route
 from .highs import Highs
 from .optlang_route import Optlang
 from .scaled import RESIDUAL_LIMIT, Scaler
@@ -196,6 +196,11 @@ def _attempt(
     for remaining in range(_REFINEMENTS, -1, -1):
         checked = scaler.unscale(program, answer)
         if checked.residuals.max(initial=0.0) <= limit:
+            return checked
+        # A row whose only terms are the solver's noise is met exactly without them.
+        if (checked := scaler.unscale(program, answer, TOLERANCE)).residuals.max(
+            initial=0.0
+        ) <= limit:
             return checked
         if not remaining or program.integer is not None:
             break

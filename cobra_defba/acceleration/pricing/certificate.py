@@ -83,7 +83,8 @@ class Certificate:
             working.add(layout, self._with_sources(found))
             if working.version == before:
                 # The restricted LP may have known better what these externals are worth.
-                working.alone |= touched & self._absent & working.states
+                eaten = (layout.piece.change < 0) @ found > 0
+                working.alone |= eaten & self._absent & working.states
             if working.version == before:
                 # It may be the making of an enzyme that pays, apart from the others of its group.
                 working.add(layout, found)
@@ -150,10 +151,13 @@ class Certificate:
                 if not answer.optimal or answer.objective < enough:
                     break
                 new = ~known & ~found & ~self._layout.builds
-                used = problem.fewer_new_fluxes(lp, answer, new, fee, deadline).values > 0
-                found |= (used := used[: len(known)])
+                values = problem.fewer_new_fluxes(lp, answer, new, fee, deadline).values
+                used = values[: len(known)] > 0
                 if not (used & new).any():
+                    # If known fluxes alone make the profit, the duals are to blame for it.
+                    found |= used & (lp.cost @ values > enough)
                     break
+                found |= used
                 lp = lp.with_fixed(np.flatnonzero(used & new), 0.0)
                 answer = problem.solve(lp, deadline)
         return found

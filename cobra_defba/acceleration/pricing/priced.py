@@ -44,7 +44,7 @@ class Task:
     rehearse : callable, optional
         Improves the working set more cheaply than a round does. It is called if the first fails.
     watch : callable, optional
-        Is shown the feasible answer of each round that fails.
+        Is shown the best feasible answer so far, in each round that fails.
     """
 
     layout: Layout
@@ -126,6 +126,7 @@ class PricedSolver:
         """Grow the working set until the gap is proven, or the objective is ``enough``."""
         layout, program, deadline = task.layout, task.program, task.deadline
         working, restricted, stuck = self._working, self._restricted, False
+        best = Answer(status.UNDEFINED)
         for number in range(_MOST_ROUNDS):
             before = working.version
             # The duals at a vertex are extreme, and make useless reactions look profitable.
@@ -133,19 +134,18 @@ class PricedSolver:
             inner = (restricted.vertex if stuck else restricted.centre)(layout, program, deadline)
             if not inner.optimal or inner.objective >= enough:
                 return inner
-            # The vertex comes first, so that there is something to keep should the time run out.
-            answer = None if task.watch is None else restricted.vertex(layout, program, deadline)
-            if task.watch is not None and answer is not None and answer.optimal and number == 0:
-                task.watch(replace(answer, gap=np.inf))
+            if number == 0 and task.watch is not None:
+                best = _shown(
+                    task, replace(restricted.vertex(layout, program, deadline), gap=np.inf)
+                )
             certificate = self._certify(task, inner)
-            self._bound = bound = certificate.bound
-            if answer is None and bound.gap(program, inner.values) <= task.gap:
-                answer = restricted.vertex(layout, program, deadline)
-            if answer is not None and (answer := _judged(answer, bound, program)).optimal:
-                if answer.gap <= task.gap:
-                    return answer
-                if task.watch is not None:
-                    task.watch(answer)
+            self._bound = certificate.bound
+            best = self._better(
+                task, _judged(best, certificate.bound, program), inner, certificate.bound
+            )
+            if best.optimal and best.gap <= task.gap:
+                return best
+            _shown(task, best)
             if deadline.remaining == 0:
                 break
             certificate.extend(task.gap)
@@ -155,6 +155,16 @@ class PricedSolver:
                 break
             stuck = working.version == before
         return Answer(status.TIME_LIMIT if deadline.remaining == 0 else status.NUMERIC)
+
+    def _better(self, task: Task, best: Answer, inner: Answer, bound: Bound) -> Answer:
+        """Return a vertex of the last LP if it ends the proof or gains much, since it is dear."""
+        if best.optimal and best.gap <= task.gap:
+            return best
+        gains = best.optimal and inner.objective > best.objective + _WORTH_IT * abs(best.objective)
+        if not gains and bound.gap(task.program, inner.values) > task.gap:
+            return best
+        vertex = self._restricted.vertex(task.layout, task.program, task.deadline)
+        return _judged(vertex, bound, task.program) if vertex.optimal else best
 
     def _make_feasible(self, task: Task) -> Answer:
         """Grow the working set until it meets the demands, or prove that nothing does."""
@@ -177,6 +187,12 @@ def _judged(answer: Answer, bound: Bound, program: LinearProgram) -> Answer:
     if not answer.optimal:
         return answer
     return replace(answer, duals=bound.prices, gap=bound.gap(program, answer.values))
+
+
+def _shown(task: Task, answer: Answer) -> Answer:
+    if task.watch is not None and answer.optimal:
+        task.watch(answer)
+    return answer
 
 
 def _will_do(task: Task, answer: Answer) -> bool:

@@ -72,7 +72,12 @@ class RunPlanner(Planner):
                 with suppress(InfeasibleError, UnboundedError, NumericalError):
                     return self._with_loss(self.solve(amounts, time, deadline), GRADING_LOSS)
         self.prepare(steps, amounts)
-        return self._with_loss(self.solve(amounts, time, deadline), 0.0)
+        plan, starvation = self.solve(amounts, time, deadline), self._starvation
+        # The proof may have found a faster way to eat than that from which starvation was foreseen.
+        checked = self._keeps_all and self._routes.has_working_set and not self.options.quick
+        if checked and starvation is not None and starvation.guesses_otherwise(deadline):
+            plan = self.solve(amounts, time, deadline)
+        return self._with_loss(plan, 0.0)
 
     def _with_loss(self, plan: Plan, by_grading: float) -> Plan:
         gap = max(plan.answer.gap, self._loss) + by_grading
@@ -97,7 +102,9 @@ class RunPlanner(Planner):
 
     def _solve_stage(self, deadline: Deadline, stage: int, program: LinearProgram) -> Answer:
         count = max(len(self._steps) // 3 + 1, _SOME_STEPS)
-        rehearse = partial(self._rehearse, self._hold.start, count, deadline) if stage == 0 else None
+        rehearse = (
+            partial(self._rehearse, self._hold.start, count, deadline) if stage == 0 else None
+        )
         # Tie-breaks, and the LPs that look for starved steps, say nothing of the aim.
         aim = int(isinstance(self.options.objective, Product))
         if (

@@ -110,6 +110,13 @@ class Starvation:
         self.release()
         self._checked, self._settled, self._in_turn = 0, 0, in_turn
         self._foresee(0, amounts, deadline)
+        self._guess = amounts, in_turn, self.kinds.copy()
+
+    def guesses_otherwise(self, deadline: Deadline) -> bool:
+        """Return whether ``begin`` would now guess other kinds, as its solvers know more ways."""
+        (amounts, in_turn, kinds), again = self._guess, Starvation(self._window, self._appetites)
+        again.begin(amounts, deadline, in_turn=in_turn)
+        return bool((again.kinds != kinds).any())
 
     def correct(self, values: Floats, deadline: Deadline) -> bool:
         """Go along the course of a chain; return whether it must be solved again.
