@@ -45,7 +45,7 @@ def whole_run(model, options, route):
     """Return the optima and the amounts, or else the verdict and nothing."""
     with forced(route) as how:
         try:
-            run = cd.defba(model, **options, **how)
+            run = cd.defba(model, **options, **how | ({"gap": None} if "quick" in options else {}))
         except (cd.InfeasibleError, cd.UnboundedError) as verdict:
             return type(verdict), None
     return [run.objective_value], run.amounts.to_numpy()[1:]
@@ -108,6 +108,7 @@ def compare(solve, model, options, fast_routes, draw):
         assert gap(model, course, other) < 1e-2 or not is_unique(
             course, solve, model, options, draw
         )
+    return optima
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -118,7 +119,13 @@ def test_a_whole_run(seed):
     if draw.chance(LUSH):
         random_runs.make_lush(draw, model, unit)
         options["end_time"] = draw.one_of([12, 20])
-    compare(whole_run, model, options, ["working set"], draw)
+    optima = compare(whole_run, model, options, ["working set"], draw)
+    # A quick run gives the same verdict, and never beats the optimum of the biomass.
+    found, course = whole_run(model, options | {"quick": True}, "working set")
+    if course is None or not isinstance(optima, list):
+        assert found == optima
+    elif not isinstance(options["objective"], cd.Product):
+        assert 0.98 * optima[0] <= found[0] <= (1 + 1e-5) * optima[0]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

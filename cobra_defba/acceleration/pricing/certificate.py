@@ -93,10 +93,6 @@ class Certificate:
                 return
         self._split(working.states)
 
-    def promising(self, gap: float) -> Mask:
-        """Return the flux columns that most stand in the way of a gap."""
-        return self._with_sources(self._best_fluxes(gap))
-
     def _split(self, states: Mask) -> None:
         """Break up the groups in which one of these states would gain from going its own way."""
         layout, program, reduction = self._layout, self._program, self._reduction

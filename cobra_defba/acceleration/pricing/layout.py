@@ -78,10 +78,16 @@ class Layout:
         """Return the amounts that a program starts from."""
         return program.lower[self.window.end_columns(-1)[:-1]]
 
+    def share_made(self, values: Floats) -> float:
+        """Return the mass that is made along the first branch, as a share of the most there is."""
+        window, path = self.window, self.window.path(self.window.leaves[0])
+        made = (values[self.fluxes[path]] @ self._mass_made) @ self.steps[path, 0]
+        most = max(values[window.biomass_columns[path]].max(), values[window.point_size - 1])
+        return float(made / (most or 1.0))
+
     def grows(self, values: Floats) -> bool:
         """Return whether the cell makes any biomass."""
-        total = (values[self.fluxes] @ self._mass_made) @ self.steps[:, 0]
-        return bool(total > _NO_GROWTH * values[self.window.point_size - 1])
+        return self.share_made(values) > _NO_GROWTH
 
     def may_grow(self, program: LinearProgram) -> bool:
         """Return whether a program lets it. A starved cell may still remake some enzymes."""

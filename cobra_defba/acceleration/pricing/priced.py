@@ -26,7 +26,7 @@ _SLOW_FROM_ROWS = 20_000
 _CLEAR_SHORTFALL, _NO_SHORTFALL = 1e-5, 1e-9
 # A quick run takes in new columns if they gain this share of the objective.
 _WORTH_IT = 1e-3
-_WITHIN_SIGHT, _MOST_IDLE_ROUNDS = 0.5, 3
+_WITHIN_SIGHT, _LEAST_STAKE = 0.5, 0.05
 # About this share of a wide gap has been a real loss; see docs/speed.md.
 _REAL_SHARE = 0.005
 
@@ -102,24 +102,29 @@ class PricedSolver:
         """
         layout, program, deadline, working = task.layout, task.program, task.deadline, self._working
         working.add_the_unavoidable(layout, program)
-        answer, idle = self._restricted.centre(layout, program, deadline), 0
-        last_gain = working.fluxes.copy(), answer.objective
+        answer = self._restricted.centre(layout, program, deadline)
+        kept, objective = working.fluxes.copy(), answer.objective
         for _ in range(_MOST_ROUNDS):
             if not _will_do(task, answer):
                 break
-            certificate = self._certify(task, answer)
-            if (gap := certificate.bound.gap(program, answer.values)) > task.gap:
-                working.add(layout, certificate.promising(task.gap))
-                if not (answer := self._restricted.centre(layout, program, deadline)).optimal:
+            # In a lag little of the objective is at stake, and yet all later growth hangs on it.
+            stake = float(np.clip(2 * layout.share_made(answer.values), _LEAST_STAKE, 1.0))
+            certificate, before = self._certify(task, answer), working.version
+            if (gap := certificate.bound.gap(program, answer.values)) > stake * task.gap:
+                certificate.extend(stake * task.gap)
+                answer = self._restricted.centre(layout, program, deadline)
+                if working.version == before or not answer.optimal:
                     break
-            gain = max(answer.objective - last_gain[1], 0.0) / (abs(answer.objective) or 1.0)
-            if gain > _WORTH_IT:
-                used = working.in_use(layout, program, answer.values)
-                last_gain, idle = (last_gain[0] | used, answer.objective), 0
+            gain = max(answer.objective - objective, 0.0) / (abs(answer.objective) or 1.0)
+            if gain > stake * _WORTH_IT:
+                kept, objective = (
+                    kept | working.in_use(layout, program, answer.values),
+                    answer.objective,
+                )
             # While the bound is far off, a gain may lie behind several rounds with none.
-            elif gap <= _WITHIN_SIGHT or (idle := idle + 1) == _MOST_IDLE_ROUNDS:
-                working.reset(layout, program, last_gain[0])
-                return replace(answer, gap=gain + min(gap, _WORTH_IT + _REAL_SHARE * min(gap, 1)))
+            elif gap <= stake * _WITHIN_SIGHT:
+                working.reset(layout, program, kept)
+                return replace(answer, gap=gain + min(gap, _WORTH_IT + _REAL_SHARE * gap))
         return self.optimum(task)
 
     def _rounds(self, task: Task, enough: float = np.inf) -> Answer:

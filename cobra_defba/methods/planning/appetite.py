@@ -15,6 +15,7 @@ from ...formulation.schemes import Scheme
 from ...formulation.slice import Slice
 from ...formulation.window import Node, Window
 from ...solvers.base import Deadline, Route
+from ...solvers.verified import Solver
 
 # Leaving all maintenance unpaid costs this many times the biomass, so growth comes second.
 _MAINTENANCE_FIRST = 100.0
@@ -77,14 +78,25 @@ class Appetite:
         rows = self._window.flux_rows(0)
         self._from_food = rows[:, piece.flux_rows.family == "from_food"].ravel()
         self.paying = np.zeros(len(piece.columns), dtype=bool)
-        self._lp = cache(self._build)
+        self._lp, self._whole = cache(self._build), Solver()
 
-    def meal(self, amounts: Floats, deadline: Deadline, *, adapted: bool, grows: bool) -> Meal:
-        """Return the step that burns least and then grows most, or that does not grow at all."""
+    def meal(
+        self,
+        amounts: Floats,
+        deadline: Deadline,
+        *,
+        adapted: bool,
+        grows: bool,
+        exact: bool = False,
+    ) -> Meal:
+        """Return the step that burns least and then grows most, or that does not grow at all.
+
+        An ``exact`` one is solved on the whole network, whatever the route.
+        """
         window, biomass = self._window, self._piece.network.weight @ amounts
         owed = self.owed * biomass
         program, solver = self._lp(adapted, grows)
-        program = window.starting_at(program, amounts)
+        program, solver = window.starting_at(program, amounts), self._whole if exact else solver
         if adapted:
             program.lower[self._exchangeable], program.upper[self._exchangeable] = 0.0, np.inf
         if not grows:

@@ -38,8 +38,9 @@ class Course:
 
     def solve(self, deadline: Deadline) -> list[KeptStep]:
         """Return all steps."""
-        # A product's floor on growth ties all steps together.
-        if self._options.quick and not isinstance(self._options.objective, Product):
+        # A product's floor on growth ties all steps together, and a damped scheme each to the next.
+        tied = isinstance(self._options.objective, Product) or self._options.scheme.damped
+        if self._options.quick and not tied:
             try:
                 return self._solve(_STRETCH, deadline)
             except (InfeasibleError, NumericalError):

@@ -195,6 +195,9 @@ class Starvation:
         if (own := meal(adapted=adapted, grows=True)).fed:
             return FED, np.inf, own.end
         if not adapted and (best := meal(adapted=True, grows=True)).fed:
+            # Leave to burn would speed the cell up, so it is not given on a working set's word.
+            if (own := meal(adapted=False, grows=True, exact=True)).fed:
+                return FED, np.inf, own.end
             return ADAPTING, _while_adapting(own.paid, own.burnt), best.end
         own = meal(adapted=adapted, grows=False)
         return STARVED, own.paid, own.end
