@@ -49,16 +49,6 @@ def race(program, patience=3600):
             runner.kill()
 
 
-def defba(model, patience, **options):
-    start = time.process_time()
-    problem = cd.build_problem(model, fast_paths=False, **options)
-    problem._planner.start_at(problem._options.start[0], Deadline())
-    program = problem._planner.program()
-    building = time.process_time() - start
-    seconds, optimum = race(program, patience)
-    return building + seconds, optimum
-
-
 def receding(model, solution, samples, **options):
     """Estimate the seconds for all windows of a run from some of its states, evenly spread."""
     states, seconds = solution.amounts.to_numpy()[:-1], []

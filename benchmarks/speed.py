@@ -1,7 +1,7 @@
-"""Time and memory of the methods, against the baseline and against their own size.
+"""Time and memory of the methods, against the baseline, dFBA and their own size.
 
 Usage: python benchmarks/speed.py [--data DATA] CASE [CASE ...]
-DATA holds the folders ecoli and yeast. Each measurement has a process of its own (Linux, macOS).
+DATA holds the folder ecoli. Each measurement has a process of its own (Linux, macOS).
 """
 
 import argparse
@@ -17,8 +17,6 @@ import cobra
 import numpy as np
 
 import cobra_defba as cd
-
-IJO_KCATS = dict.fromkeys(("PRFGS", "LEUTAi", "KARA1"), (0.8, 1.2))
 
 
 def timed(method, model, **options):
@@ -44,6 +42,8 @@ def against_windows(name, method, model, samples, end_time, **options):
     plain = baseline.receding(model, solution, samples, **options)
     remark = f"{samples} windows sampled; objective {solution.objective_value:.7g}"
     report(name, seconds, memory, plain, remark)
+    quick, seconds, memory = apart(timed, method, model, end_time=end_time, **options, quick=True)
+    report(f"{name}, quick", seconds, memory, plain, f"objective {quick.objective_value:.7g}")
 
 
 def ijo(data):
@@ -106,37 +106,32 @@ def ijo_rba(data):
     report("iJO1366 RBA", seconds, memory, plain, f"rates {growth.growth_rate:.7f}, {rate:.7f}")
 
 
-def ijo_defba(data):
-    model, grid = ijo(data), {"end_time": 12, "step": 0.6}
-    solution, seconds, memory = apart(timed, cd.defba, model, **grid)
-    plain, optimum = baseline.defba(model, 12 * seconds, **grid)
-    ending = "was stopped unfinished" if optimum is None else f"gives {optimum:.8g}"
-    remark = f"objective {solution.objective_value:.8g}; the baseline {ending}"
-    report("iJO1366 deFBA", seconds, memory, plain, remark)
+def plain_dfba(model, end_time, step):
+    """Return the last biomass of a loop round FBA, in which the cell eats what is left."""
+    glucose, amount, biomass = model.reactions.EX_glc__D_e, 10.0, 0.05
+    for _ in range(round(end_time / step)):
+        glucose.lower_bound = -min(10.0, amount / (biomass * step))
+        if (solution := model.optimize()).status == "optimal":
+            amount = max(amount + solution.fluxes[glucose.id] * biomass * step, 0.0)
+            biomass *= 1 + solution.objective_value * step
+    return biomass
 
 
-def ijo_sdefba(data):
-    against_windows("iJO1366 sdeFBA", cd.sdefba, ijo(data), 3, 12, step=0.3, horizon=2.4)
-
-
-def ijo_rdefba(data):
-    options = {"end_time": 3, "step": 0.6, "horizon": 2.4, "uncertainty": IJO_KCATS}
-    solution, seconds, memory = apart(timed, cd.rdefba, ijo(data), **options)
-    report("iJO1366 rdeFBA", seconds, memory, remark=f"objective {solution.objective_value:.7g}")
-
-
-def yeast_defba(data):
-    tables = {"kcats": data / "yeast/DLKcat.tsv.gz", "proteins": data / "yeast/uniprot.tsv.gz"}
-    model = cd.convert(data / "yeast/yeast-GEM.yml.gz", medium={"r_1714": 10}, **tables)
-    solution, seconds, memory = apart(timed, cd.defba, model, end_time=40, step=4)
-    report("yeast-GEM deFBA", seconds, memory, remark=f"objective {solution.objective_value:.7g}")
+def dfba(data):
+    source, grid = cobra.io.load_model("iJO1366"), {"end_time": 4, "step": 0.2}
+    model = cd.convert(source, medium={"glc__D_e": 10})
+    _, loop, _ = apart(timed, plain_dfba, source, **grid)
+    for quick in (False, True):
+        _, seconds, memory = apart(timed, cd.defba, model, **grid, quick=quick)
+        remark = f"{seconds / loop:.0f} times a dFBA loop's {loop:.2f} s"
+        report(f"iJO1366 deFBA, quick={quick}", seconds, memory, remark=remark)
 
 
 CASES = {
     case.__name__: case
     for case in (
         *(core_sdefba, core_rdefba, all_kcats, scaling),
-        *(ijo_rba, ijo_defba, ijo_sdefba, ijo_rdefba, ijo_infeasible, yeast_defba),
+        *(ijo_rba, ijo_infeasible, dfba),
     )
 }
 

@@ -45,7 +45,7 @@ def whole_run(model, options, route):
     """Return the optima and the amounts, or else the verdict and nothing."""
     with forced(route) as how:
         try:
-            run = cd.defba(model, **options, **how | ({"gap": None} if "quick" in options else {}))
+            run = cd.defba(model, **how | options)
         except (cd.InfeasibleError, cd.UnboundedError) as verdict:
             return type(verdict), None
     return [run.objective_value], run.amounts.to_numpy()[1:]
@@ -121,7 +121,7 @@ def test_a_whole_run(seed):
         options["end_time"] = draw.one_of([12, 20])
     optima = compare(whole_run, model, options, ["working set"], draw)
     # A quick run gives the same verdict, and never beats the optimum of the biomass.
-    found, course = whole_run(model, options | {"quick": True}, "working set")
+    found, course = whole_run(model, options | {"quick": True, "gap": None}, "working set")
     if course is None or not isinstance(optima, list):
         assert found == optima
     elif not isinstance(options["objective"], cd.Product):

@@ -76,7 +76,8 @@ class Solution(Summarised):
         Versions of this package and its solvers at the time of the run.
     gap : float
         How far the optimum may lie above ``objective_value``, as a share of it: proven or, for
-        a quick run, estimated. In a receding run, the largest of any window.
+        a quick run, estimated. In a receding run, the largest of any window; in one that starves,
+        that of the objective in which starved steps count for little.
     """
 
     method: str
