@@ -19,6 +19,8 @@ from .pricing.subproblem import PricingProblems
 _GROWTH_IN_A_STEP = 0.9
 # A joined step lasts about this share of the time since the last kept one began.
 _GRADE = 0.5
+# What lies more times than this the inverse of the growth rate ahead has no bearing on the present.
+_IN_SIGHT = 40
 
 
 class Grading:
@@ -28,6 +30,7 @@ class Grading:
         self._tree, self._problems = tree, problems
         self._present = np.zeros(len(tree.environment.base.weight), dtype=bool)
         self._longest: dict[Phase, float] = {}
+        self._fastest = 0.0
 
     def meet(
         self, steps: Sequence[Step], amounts: Floats, sizes: Sizes, deadline: Deadline
@@ -42,9 +45,10 @@ class Grading:
             self._longest[phase] = self._longest_in(phase, sizes, steps[0].length, deadline)
 
     def graded(self, steps: Sequence[Step], kept: int) -> Sequence[Step]:
-        """Return the first steps as they are, and then ever longer ones."""
+        """Return the first steps as they are, and then ever longer ones as far as they matter."""
         since, short = steps[kept - 1].start, steps[kept - 1].length
-        later = self._joined(steps[kept:], lambda start: _GRADE * (start - since + short))
+        ahead = [step for step in steps[kept:] if (step.start - since) * self._fastest < _IN_SIGHT]
+        later = self._joined(ahead, lambda start: _GRADE * (start - since + short))
         return (*steps[:kept], *later)
 
     def coarse(self, steps: Sequence[Step], count: int) -> Sequence[Step]:
@@ -64,7 +68,9 @@ class Grading:
         return tuple(joined)
 
     def _longest_in(self, phase: Phase, sizes: Sizes, step: float, deadline: Deadline) -> float:
-        tree, longest = self._tree, np.inf
+        tree, rates = self._tree, [0.0]
+        # The midpoint scheme leaves nothing of a decaying amount after twice the inverse rate.
+        emptied = 2.0 if tree.scheme.survival(2.0) > -1e-12 else 1.0
         for scenario in range(len(tree.scenarios)):
             piece = tree.piece(phase, (scenario,))
             problem = self._problems.of(piece, sizes, step)
@@ -72,16 +78,9 @@ class Grading:
             foods = (self._present | (piece.network.inflow > 0))[problem.externals]
             lp = problem.growth(piece.upper > 0, np.where(foods, np.inf, 0.0), own)
             if (answer := problem.solve(lp, deadline)).optimal:
-                longest = min(
-                    longest,
-                    _GROWTH_IN_A_STEP
-                    / max(problem.mass_made @ answer.values[: len(piece.upper)], 1e-100),
-                )
+                rates.append(problem.mass_made @ answer.values[: len(piece.upper)])
+                self._fastest = max(self._fastest, rates[-1])
             elif answer.status != status.INFEASIBLE:
                 return 0.0
-            # At this length the midpoint scheme leaves nothing of a decaying amount.
-            emptied = (2.0 if tree.scheme.survival(2.0) > -1e-12 else 1.0) / max(
-                piece.loss.max(), 1e-100
-            )
-            longest = min(longest, _GROWTH_IN_A_STEP * emptied)
-        return longest
+            rates.append(piece.loss.max() / emptied)
+        return _GROWTH_IN_A_STEP / max(rates) if max(rates) else np.inf

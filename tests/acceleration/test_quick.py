@@ -146,6 +146,14 @@ class TestGrading:
         cd.sdefba(model, end_time=0.1, step=0.1, horizon=4, quick=True)
         assert 0.2 <= max(windows[0]) <= 2 / 4
 
+    def test_steps_that_cannot_be_joined_are_not_dropped(self, windows):
+        model = self_maker(food=100, kcat=0.1)
+        model.add_external("gas", initial_amount=1, decay=15)
+        cd.sdefba(model, end_time=0.1, step=0.1, horizon=10, quick=True)
+        run = cd.defba(model, end_time=10, step=0.1, quick=True)
+        assert [len(lengths) for lengths in windows] == [100, 100]
+        assert run.biomass.iloc[-1] == approx(midpoint_factor(0.1, 0.1) ** 100)
+
     def test_no_step_spans_a_foreseen_event(self, windows):
         bolus = cd.Bolus("N", amount=1, time=3.3, foreseen=True)
         cd.sdefba(self_maker(), end_time=0.1, step=0.1, horizon=6, events=[bolus], quick=True)

@@ -29,8 +29,8 @@ class Reduction:
         self._start = window.end_columns(-1)
         pathways, met, draws = _merged(layout, working)
         candidates = working.states & ~working.alone
-        self.leader, share = enzyme_groups(layout, candidates, draws, layout.start_of(program))
-        self.share = share
+        self.leader, self.share = enzyme_groups(layout, candidates, draws, layout.start_of(program))
+        share = self.share
         self.merged: Mask = np.bincount(self.leader)[self.leader] > 1
         masses = np.where(self.merged, weight, 1.0)
         keys, used = np.append(self.leader, len(weight)), np.append(working.states, True)

@@ -103,9 +103,8 @@ class Rents:
         best = np.full((twins.max() + 1, len(gains)), -np.inf)
         np.maximum.at(best, twins[working], gains.T[working])
         rivals = np.flatnonzero(~working & (layout.enzyme >= 0) & np.isfinite(best[twins, 0]))
-        lead = (gains.T[rivals] - best[twins[rivals]]).T * (
-            program.upper[layout.fluxes[:, rivals]] > 0
-        )
+        lead = (gains.T[rivals] - best[twins[rivals]]).T
+        lead[program.upper[layout.fluxes[:, rivals]] == 0] = 0.0
         rents = np.zeros(layout.amounts.shape)
         np.maximum.at(rents.T, layout.enzyme[rivals], (lead * layout.kcats[:, rivals]).T)
         return rents[:, self._states]

@@ -76,10 +76,9 @@ class Course:
                     "accurately. The objective holds, but do not rely on the course after that."
                 )
                 return self._steps + faint
-            course, clear = (
-                read_course(options, plan, times[: kept + 1]),
-                _clear_steps(options, plan, times[: kept + 1]),
-            )
+            kept = len(steps) if len(plan.window.nodes) == len(steps) else kept
+            course = read_course(options, plan, times[: kept + 1])
+            clear = _clear_steps(options, plan, times[: kept + 1])
             if clear == len(steps):
                 return self._steps + course
             faint = course[clear:] if kept == len(steps) else None

@@ -24,8 +24,6 @@ from .planner import Plan, Planner
 _FEW_STEPS, _SOME_STEPS = 5, 8
 # A rehearsal for a proof must have under this share of the nodes.
 _WORTH_REHEARSING = 0.7
-# What lies beyond so many graded steps has no bearing on those that are kept.
-_LONGEST_TAIL = 40
 
 
 class RunPlanner(Planner):
@@ -66,7 +64,9 @@ class RunPlanner(Planner):
         if self.options.quick and kept < len(steps):
             grading = self._routes.grading
             grading.meet(steps, amounts, self.size_for(steps, amounts), deadline)
-            if len(graded := grading.graded(steps, kept)[: kept + _LONGEST_TAIL]) < len(steps):
+            graded = grading.graded(steps, kept)
+            # Time goes with the square of the steps, and deFBA could keep all from one LP.
+            if len(graded) ** 2 < len(steps) * (kept if self._keeps_all else len(steps)):
                 self.prepare(graded, amounts)
                 # Long steps may be to blame for a failure, so the real ones have the last word.
                 with suppress(InfeasibleError, UnboundedError, NumericalError):
@@ -87,34 +87,24 @@ class RunPlanner(Planner):
         hold = super()._held(amounts, deadline)
         self._routes.seed(self._steps, hold.start, deadline)
         self._windows_to_go -= 1
-        if self._routes.guesses and (
-            self._windows_to_go <= 0 or self.window is not self._rehearsed
-        ):
-            self._loss, self._rehearsed = (
-                self._rehearse(hold.start, _FEW_STEPS, deadline),
-                self.window,
-            )
+        due = self._windows_to_go <= 0 or self.window is not self._rehearsed
+        if due and self._routes.guesses:
+            self._loss = self._rehearse(hold.start, _FEW_STEPS, deadline)
             # A receding window is rehearsed again when half of it is new.
-            self._windows_to_go = (
-                0 if self._keeps_all else round(self._duration / self._steps[0].length / 2)
-            )
+            half = round(self._duration / self._steps[0].length / 2)
+            self._rehearsed, self._windows_to_go = self.window, 0 if self._keeps_all else half
         return hold
 
     def _solve_stage(self, deadline: Deadline, stage: int, program: LinearProgram) -> Answer:
         count = max(len(self._steps) // 3 + 1, _SOME_STEPS)
-        rehearse = (
-            partial(self._rehearse, self._hold.start, count, deadline) if stage == 0 else None
-        )
+        rehearse = None if stage else partial(self._rehearse, self._hold.start, count, deadline)
         # Tie-breaks, and the LPs that look for starved steps, say nothing of the aim.
         aim = int(isinstance(self.options.objective, Product))
-        if (
-            self.watch is None
-            or stage > aim
-            or program.cost is not self._stages.programs[stage].cost
-        ):
+        on_course = stage <= aim and program.cost is self._stages.programs[stage].cost
+        if (watch := self.watch) is None or not on_course:
             return self._routes.solve(stage, program, deadline, rehearse)
 
-        def show(answer: Answer, watch: Callable[[Plan], None] = self.watch) -> None:
+        def show(answer: Answer) -> None:
             watch(self._plan_of(answer if stage == aim else replace(answer, gap=math.inf), []))
 
         if (answer := self._routes.solve(stage, program, deadline, rehearse, show)).optimal:
