@@ -1,6 +1,7 @@
 """The gap is a true bound, and a run that is cut short keeps its best course."""
 
 import signal
+from functools import partial
 
 import pytest
 from pytest import approx
@@ -50,7 +51,8 @@ def stop_before_a_certificate(monkeypatch, number, stop):
 
 @pytest.mark.parametrize("number", [1, 2])
 def test_ctrl_c_keeps_the_best_course_so_far(overflowing, optimum, monkeypatch, number):
-    stop_before_a_certificate(monkeypatch, number, lambda: signal.raise_signal(signal.SIGINT))
+    ctrl_c = partial(signal.default_int_handler, signal.SIGINT, None)
+    stop_before_a_certificate(monkeypatch, number, ctrl_c)
     with pytest.raises(cd.RunInterrupted, match="best course so far") as caught:
         cd.defba(overflowing, **GRID)
     best = caught.value.partial
