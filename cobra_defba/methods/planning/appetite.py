@@ -32,12 +32,14 @@ class Meal:
     """The amounts after a step, and the maintenance flux that food and that biomass pay for.
 
     The cell is ``fed`` if it burns nothing. One that owes no maintenance must also grow.
+    ``growth`` is the mass that it makes, per biomass and time.
     """
 
     end: Floats
     paid: float = 0.0
     burnt: float = 0.0
     fed: bool = True
+    growth: float = 0.0
 
 
 class Appetite:
@@ -116,6 +118,7 @@ class Appetite:
             paid if paid > _ROUNDING * owed else 0.0,
             self.atp_yield * burning,
             eats and burning <= _ROUNDING * self._decay * biomass,
+            made.mean() / (window.nodes[0].step * biomass or 1.0),
         )
 
     def _build(self, adapted: bool, grows: bool) -> tuple[LinearProgram, Route]:

@@ -28,7 +28,7 @@ from ...formulation.program import Floats, Ints, LinearProgram, Mask, diagonal
 from ...formulation.slice import Slice
 from ...formulation.window import Window
 from ...solvers.base import Answer, Deadline
-from .appetite import Appetite
+from .appetite import Appetite, Meal
 
 FED, ADAPTING, STARVED = range(3)
 # What a starved step counts in the biomass integral: enough to break ties.
@@ -55,6 +55,7 @@ class Starvation:
         self._window, self._appetites = window, appetites
         nodes, every = window.nodes, range(len(window.nodes))
         self.kinds, self._paid = np.full(len(nodes), FED), np.zeros(len(nodes))
+        self._growth = np.zeros(len(nodes))
         self._fluxes = np.array([window.flux_columns(index) for index in every])
         self._burning = self._fluxes[:, :, nodes[0].piece.burning]
         self._from_food = np.array(
@@ -73,8 +74,17 @@ class Starvation:
 
     @property
     def weights(self) -> Floats:
-        """How much each node counts in the biomass integral."""
-        return np.where(self.kinds == STARVED, _STARVED_WEIGHT, 1.0)
+        """How much each node counts in the biomass integral.
+
+        The step in which the food runs out counts as far as that food keeps up the growth.
+        Else a crumb more would add a whole step to the aim, and change the course before it.
+        """
+        parents = np.array([node.parent for node in self._window.nodes])
+        starved, weights = self.kinds == STARVED, np.ones(len(parents))
+        last = parents[starved & (parents >= 0)]
+        last = last[(parents[last] >= 0) & (self._growth[parents[last]] > 0)]
+        weights[last] = (self._growth[last] / self._growth[parents[last]]).clip(_STARVED_WEIGHT, 1)
+        return np.where(starved, _STARVED_WEIGHT, weights)
 
     @property
     def paying(self) -> Mask:
@@ -172,10 +182,11 @@ class Starvation:
             start = ends[parent] if node.jump is None else node.jump(ends[parent])
             if parent >= first and self._goes_on_starving(index):
                 meal = self._appetite(index).meal(start, deadline, adapted=False, grows=False)
-                verdict = STARVED, 0.0, meal.end
+                verdict = STARVED, 0.0, meal
             else:
                 verdict = self._judge(index, start, deadline, adapted=prepared[parent])
-            self.kinds[index], self._paid[index], ends[index] = verdict
+            self.kinds[index], self._paid[index], meal = verdict
+            ends[index], self._growth[index] = meal.end, meal.growth
             starved = self.kinds[index] == STARVED
             prepared[index] = prepared[parent] or not starved
             ran_out[index] = starved and (has_eaten or prepared[index])
@@ -189,18 +200,18 @@ class Starvation:
 
     def _judge(
         self, index: int, start: Floats, deadline: Deadline, *, adapted: bool
-    ) -> tuple[int, float, Floats]:
-        """Return a node's kind, what food must pay in it, and the amounts after it."""
+    ) -> tuple[int, float, Meal]:
+        """Return a node's kind, what food must pay in it, and the meal to go on from."""
         meal = partial(self._appetite(index).meal, start, deadline)
         if (own := meal(adapted=adapted, grows=True)).fed:
-            return FED, np.inf, own.end
+            return FED, np.inf, own
         if not adapted and (best := meal(adapted=True, grows=True)).fed:
             # Leave to burn would speed the cell up, so it is not given on a working set's word.
             if (own := meal(adapted=False, grows=True, exact=True)).fed:
-                return FED, np.inf, own.end
-            return ADAPTING, _while_adapting(own.paid, own.burnt), best.end
+                return FED, np.inf, own
+            return ADAPTING, _while_adapting(own.paid, own.burnt), best
         own = meal(adapted=adapted, grows=False)
-        return STARVED, own.paid, own.end
+        return STARVED, own.paid, own
 
     def _burns_in_place_of_food(self, index: int, before: Floats, deadline: Deadline) -> bool:
         if self.kinds[index] == FED or self._goes_on_starving(index):
