@@ -57,7 +57,7 @@ def receding(model, solution, samples, **options):
         start = time.process_time()
         steps = steps_of(window.options.environment, window.grid(0.0), surprises=True)
         window.planner.prepare(steps, states[index])
-        window.planner.start_at(states[index], Deadline())
+        window.planner.start_at(states[index], 0.0, Deadline())
         program = window.planner.program()
         seconds.append(time.process_time() - start + race(program, 900)[0])
     return np.mean(seconds) * len(states)

@@ -31,7 +31,7 @@ from .errors import (
     UnboundedError,
     UnknownIdError,
 )
-from .formulation.events import Bolus, BoundChange, Dilution, Feed, MediumShift
+from .formulation.events import Bolus, BoundChange, Dilution, Feed, MediumShift, Sample
 from .formulation.feeds import read_feeds
 from .formulation.objectives import Product
 from .io import example_names, load_example, read_sbml_model, write_sbml_model
@@ -41,7 +41,7 @@ from .methods.horizon import prediction_horizon
 from .methods.problem import Problem
 from .methods.rba import rba
 from .methods.receding import rdefba, sdefba
-from .model import DefbaModel, External, Macromolecule, ReactionTraits, RunDefaults, Units
+from .model import DefbaModel, External, Macromolecule, Monod, ReactionTraits, RunDefaults, Units
 from .plots import (
     plot_bands,
     plot_biomass,
@@ -81,6 +81,7 @@ __all__ = [
     "LimitError",
     "Macromolecule",
     "MediumShift",
+    "Monod",
     "NumericalError",
     "PredictionHorizon",
     "Problem",
@@ -88,6 +89,7 @@ __all__ = [
     "ReactionTraits",
     "RunDefaults",
     "RunInterrupted",
+    "Sample",
     "Screen",
     "Sensitivity",
     "Solution",

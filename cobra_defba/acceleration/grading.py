@@ -82,5 +82,5 @@ class Grading:
                 self._fastest = max(self._fastest, rates[-1])
             elif answer.status != status.INFEASIBLE:
                 return 0.0
-            rates.append(piece.loss.max() / emptied)
+            rates.append(piece.loss[piece.network.kla == 0].max() / emptied)
         return _GROWTH_IN_A_STEP / max(rates) if max(rates) else np.inf

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .columns import Columns
+from .kinetics import laws_of
 from .network import Network
 from .program import Floats, Ints
 
@@ -59,6 +60,7 @@ def row_subject(network: Network, family: str, subject: int) -> str:
         "maintenance": labels.reactions,
         "lower_bound": labels.reactions,
         "upper_bound": labels.reactions,
+        "monod": labels.reactions,
         "from_food": labels.reactions,
         "burning": labels.reactions,
         "added": labels.added_constraints,
@@ -118,6 +120,21 @@ def proportional_bounds(network: Network, columns: Columns) -> Rows:
             _per_biomass("upper_bound", network, columns, high, lower=-np.inf),
         ]
     )
+
+
+def monod(network: Network, columns: Columns) -> Rows:
+    """Uptake <= vmax * c / (km + c) * biomass, in the starting medium.
+
+    A substrate that is still to come counts as plentiful. ``Surroundings`` follows c in a run.
+    """
+    laws, start = laws_of(network), network.initial / network.volume
+    subject = np.array([law.reactions[0] for law in laws], dtype=int)
+    rates = np.array([law.limit(start[law.species])[0] or law.vmax for law in laws])
+    sums = sparse.lil_array((len(laws), columns.reaction_count))
+    for row, law in enumerate(laws):
+        sums[row, law.reactions] = law.sign
+    point = _point(network, subject, on_biomass=-rates)
+    return _rows("monod", subject, sums.tocsr() @ columns.net, point, lower=-np.inf)
 
 
 def added(network: Network, columns: Columns) -> Rows:

@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from ..errors import InputError
-from .events import Bolus, BoundChange, Dilution, Event, Feed, MediumShift
+from .events import Bolus, BoundChange, Dilution, Event, Feed, MediumShift, Sample
 from .network import Network
 from .program import Floats
 from .window import Jump
 
 # The positions of the events that are in force.
 Phase = tuple[int, ...]
+_LAG = -1
+
+
+@dataclass(frozen=True)
+class _Lag:
+    """The period in which the inoculum does nothing."""
+
+    end: float
+    start: float = 0.0
+    foreseen: bool = False
 
 
 class Environment:
@@ -27,12 +37,19 @@ class Environment:
         for event in self.events:
             if not isinstance(event, Event):
                 raise InputError(
-                    "events takes Feed, Bolus, MediumShift, Dilution and BoundChange objects, "
-                    f"not {event!r}."
+                    "events takes Feed, Bolus, Sample, MediumShift, Dilution and BoundChange "
+                    f"objects, not {event!r}."
                 )
         numbered = list(enumerate(self.events))
-        self._sudden = {i: e for i, e in numbered if isinstance(e, Bolus | MediumShift)}
-        self._lasting = {i: e for i, e in numbered if isinstance(e, Feed | Dilution | BoundChange)}
+        self._sudden = {i: e for i, e in numbered if isinstance(e, Bolus | Sample | MediumShift)}
+        self._lasting: dict[int, Feed | Dilution | BoundChange | _Lag] = {
+            i: e for i, e in numbered if isinstance(e, Feed | Dilution | BoundChange)
+        }
+        if network.lag > tolerance:
+            self._lasting[_LAG] = _Lag(network.lag)
+        self._flows = [e for e in self.events if isinstance(e, Feed) and e.flow]
+        self._samples = {i: e for i, e in numbered if isinstance(e, Sample)}
+        self._stays = self._shares_left()
         # Equal phases give the very same objects, by which callers recognise an unchanged LP.
         self.network, self._jump = cache(self._build_network), cache(self._build_jump)
         self._build_network(tuple(self._lasting))
@@ -68,6 +85,15 @@ class Environment:
         jump = self.jump(time)
         return amounts if jump is None else jump(amounts)
 
+    def volume(self, time: float) -> float:
+        """Return the litres of culture, once the samples at a time have been taken."""
+        taken = (e.volume for e in self._samples.values() if e.time <= time + self.tolerance)
+        return self._filled(time) - sum(taken)
+
+    def first_network(self) -> Network:
+        """Return the network at time 0, but for any lag."""
+        return self.network(tuple(index for index in self.phase(0.0) if index != _LAG))
+
     def widest(self) -> Network:
         """Return a network that has open every direction that any phase can open."""
         bounds, proportional = self.base.bounds.copy(), self.base.proportional_bounds.copy()
@@ -80,29 +106,52 @@ class Environment:
                 kcat[:, reactions] = 1.0
         return replace(self.base, bounds=bounds, proportional_bounds=proportional, kcat=kcat)
 
+    def _filled(self, time: float) -> float:
+        fed = (e.flow * max(min(time, e.end) - e.start, 0.0) for e in self._flows)
+        return self.base.volume + sum(fed)
+
+    def _shares_left(self) -> dict[int, float]:
+        """Return the share of the culture that each sample leaves."""
+        shares, taken = {}, 0.0
+        for index, sample in sorted(self._samples.items(), key=lambda item: item[1].time):
+            volume, taken = self._filled(sample.time) - taken, taken + sample.volume
+            if sample.volume > (1 - 1e-9) * volume:
+                raise InputError(
+                    f"The sample of {sample.volume:g} L at time {sample.time:g} would leave "
+                    f"nothing of the culture's {volume:g} L. Check the units, and model.volume."
+                )
+            shares[index] = 1 - sample.volume / volume
+        return shares
+
     def _build_network(self, phase: Phase) -> Network:
         base, labels = self.base, self.base.labels
         inflow, maintenance, dilution = base.inflow.copy(), base.maintenance.copy(), 0.0
         bounds, proportional = base.bounds.copy(), base.proportional_bounds.copy()
         touched = np.zeros(len(maintenance), dtype=bool)
+        flow = 0.0
         for event in (self._lasting[index] for index in phase):
             if isinstance(event, Feed):
+                flow += event.flow
                 inflow[labels.find_state(event.species, external=True)] += event.rate
             elif isinstance(event, Dilution):
                 dilution += event.rate
                 for species, amount in event.medium.items():
                     inflow[labels.find_state(species, external=True)] += event.rate * amount
-            else:
+            elif isinstance(event, BoundChange):
                 reactions = labels.find_reactions(event.reaction)
                 changed = proportional if event.proportional else bounds
                 changed[:, reactions] = np.array(event.bounds)[:, np.newaxis]
                 touched[reactions] = True
         # As in a knock-out, a closed reaction owes nothing. No bounds bring a lost gene back.
         closed = touched & (base.deleted | ~(bounds.any(axis=0) & proportional.any(axis=0)))
+        if _LAG in phase:
+            closed[:], free = True, np.broadcast_to([[-np.inf], [np.inf]], base.added_bounds.shape)
+            base = replace(base, decay=base.decay * base.is_external, added_bounds=free)
         maintenance[closed] = proportional[:, closed] = bounds[:, closed] = 0
         return replace(
             base,
             inflow=inflow,
+            flow=flow,
             dilution=dilution,
             maintenance=maintenance,
             bounds=bounds,
@@ -112,7 +161,10 @@ class Environment:
     def _build_jump(self, due: tuple[int, ...]) -> Jump:
         labels = self.base.labels
         keep, add = np.ones(len(labels.states)), np.zeros(len(labels.states))
-        for event in (self._sudden[index] for index in due):
+        for position, event in ((index, self._sudden[index]) for index in due):
+            if isinstance(event, Sample):
+                keep, add = self._stays[position] * keep, self._stays[position] * add
+                continue
             if isinstance(event, Bolus):
                 add[labels.find_state(event.species, external=True)] += event.amount
                 continue

@@ -40,8 +40,12 @@ class Feed:
     ----------
     species : str
         Id of a limited external.
-    rate : float
-        Amount/time.
+    rate : float, optional
+        Amount/time. Give either this or the ``concentration``.
+    flow : float
+        The volume that comes with it, L/time.
+    concentration : float, optional
+        Amount/L in that flow. It sets the ``rate``.
     start, end : float
         The period; by default the whole run.
     foreseen : bool
@@ -50,13 +54,24 @@ class Feed:
 
     species: str
     _: KW_ONLY
-    rate: float
+    rate: float = None  # type: ignore[assignment]
     start: float = 0.0
     end: float = math.inf
     foreseen: bool = False
+    flow: float = 0.0
+    concentration: float | None = None
 
     def __post_init__(self) -> None:
         keep_id(self, "species")
+        what, way_out = f"The feed of {self.species!r}", "a rate, or a flow and a concentration"
+        flow = _checks.non_negative(self.flow, f"The flow of the feed of {self.species!r}")
+        if self.concentration is not None:
+            rate = flow * _checks.non_negative(self.concentration, f"{what}: its concentration")
+            if not flow or self.rate not in (None, rate):
+                raise InputError(f"{what} takes either {way_out}.")
+            object.__setattr__(self, "rate", rate)
+        if self.rate is None:
+            raise InputError(f"{what} needs {way_out}.")
         _checks.non_negative(self.rate, f"The feed rate of {self.species!r}")
         _check_period(self.start, self.end, f"the feed of {self.species!r}")
 
@@ -87,6 +102,30 @@ class Bolus:
         keep_id(self, "species")
         _checks.non_negative(self.amount, f"The bolus of {self.species!r}")
         _checks.non_negative(self.time, f"The time of the bolus of {self.species!r}")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A volume that is taken out at once, with its cells and its medium.
+
+    Parameters
+    ----------
+    volume : float
+        Litres.
+    time : float
+        When; a time between grid points becomes a grid point.
+    foreseen : bool
+        Whether a receding run sees it coming.
+    """
+
+    volume: float
+    _: KW_ONLY
+    time: float
+    foreseen: bool = False
+
+    def __post_init__(self) -> None:
+        _checks.non_negative(self.volume, "The volume of the sample")
+        _checks.non_negative(self.time, "The time of the sample")
 
 
 @dataclass(frozen=True)
@@ -178,4 +217,4 @@ class BoundChange:
         _check_period(self.start, self.end, f"the bound change of {self.reaction!r}")
 
 
-Event = Feed | Bolus | MediumShift | Dilution | BoundChange
+Event = Feed | Bolus | Sample | MediumShift | Dilution | BoundChange

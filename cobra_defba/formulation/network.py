@@ -19,6 +19,7 @@ from ..model import (
     RunDefaults,
     Units,
     additions_of,
+    monod_of,
     respiration_of,
     traits_of,
     upkeep_yields,
@@ -129,6 +130,13 @@ class Network:
         Amounts at time 0, NaN where balanced growth is to give them.
     supply : ndarray
         Factors on the amounts at the start of a window; 1 unless they are uncertain.
+    substrate, km, ki
+        By reaction: the state in which it saturates or -1, and its constants, ``ki`` by state.
+    kla, gassing : ndarray
+        The transfer of gases, which ``decay`` holds too, and what dissolves in a litre that has
+        none. ``inflow`` holds that for the ``volume`` at time 0.
+    flow : float
+        What feeds add to the volume, L/time.
     """
 
     labels: Labels
@@ -155,6 +163,14 @@ class Network:
     supply: Floats
     initial: Floats
     initial_biomass: float | None
+    substrate: Ints
+    km: Floats
+    ki: sparse.csr_array
+    kla: Floats
+    gassing: Floats
+    volume: float = 1.0
+    lag: float = 0.0
+    flow: float = 0.0
     dilution: float = 0.0
     basal_share: float = 0.0
     respiration: Respiration | None = None
@@ -214,6 +230,8 @@ def freeze(model: DefbaModel) -> Network:
     )
     matrix = _stoichiometry(reactions, [*metabolites, *states, *unlimited])
     first, last = len(metabolites), len(metabolites) + len(states)
+    kla = per_state("kla", 0)
+    gassing = kla * per_state("saturation", 0)
     network = Network(
         labels=labels,
         defaults=model.defaults,
@@ -234,12 +252,17 @@ def freeze(model: DefbaModel) -> Network:
         objective_weight=per_state(0, "objective_weight"),
         quota=per_state(0, "quota"),
         max_fraction=per_state(1, "max_fraction"),
-        decay=per_state("decay", "degradation"),
-        inflow=per_state("inflow", 0),
+        decay=per_state("decay", "degradation") + kla,
+        inflow=per_state("inflow", 0) + model.volume * gassing,
         supply=per_state(1, 1),
         initial=per_state("initial_amount", "initial_amount"),
         initial_biomass=model.initial_biomass,
         basal_share=model.basal_share,
+        **_saturation(labels, reactions),
+        kla=kla,
+        gassing=gassing,
+        volume=model.volume,
+        lag=model.lag,
     )
     _check_numbers(network)
     return _with_respiration(network, model)
@@ -320,6 +343,19 @@ def _enzyme_positions(labels: Labels, traits: Sequence[ReactionTraits]) -> Ints:
     return np.array([labels.state_index.get(t.enzyme or "", -1) for t in traits], dtype=np.int64)
 
 
+def _saturation(labels: Labels, reactions: Sequence[cobra.Reaction]) -> dict[str, Any]:
+    substrate, km = np.full(len(reactions), -1), np.zeros(len(reactions))
+    ki = sparse.dok_array((len(labels.states), len(reactions)))
+    for index, reaction in enumerate(reactions):
+        # A closed uptake keeps its law, for an event that opens it. This only checks it.
+        monod_of(reaction)
+        if (traits := traits_of(reaction)).substrate is not None:
+            substrate[index], km[index] = labels.state_index[traits.substrate], traits.km
+            for name, constant in traits.inhibitors:
+                ki[labels.state_index[name], index] = constant
+    return {"substrate": substrate, "km": km, "ki": ki.tocsr()}
+
+
 def _added_rows(
     constraints: Sequence[Any], reactions: Sequence[cobra.Reaction], own: int
 ) -> sparse.csr_array:
@@ -340,12 +376,12 @@ def _added_rows(
 def _check_numbers(network: Network) -> None:
     labels = network.labels
     for field in ("kcat", "maintenance", "proportional_bounds", "weight", "objective_weight",
-                  "decay", "inflow", "initial"):  # fmt: skip
+                  "decay", "inflow", "initial", "km"):  # fmt: skip
         values = np.atleast_2d(getattr(network, field))
         size = np.abs(np.where(np.isfinite(values), values, 0))
         tiny = (size > 0) & (size < 1 / _LARGEST_VALUE) & (field != "initial")
         for row, column in np.argwhere((size > _LARGEST_VALUE) | tiny)[:1]:
-            per_reaction = field in ("kcat", "maintenance", "proportional_bounds")
+            per_reaction = field in ("kcat", "maintenance", "proportional_bounds", "km")
             owner = (labels.reactions if per_reaction else labels.states)[column]
             raise InputError(
                 f"The {field.replace('_', ' ')} value of {owner!r} is {values[row, column]:g}; "

@@ -47,6 +47,7 @@ def integral(window: Window, worth: Floats, discount: float = 0.0) -> sparse.csr
     for index, node in enumerate(window.nodes):
         times = node.start + node.step * scheme.point_times
         weights = node.step * scheme.quadrature * np.exp(-discount * times)
+        weights[0] *= window.stays[index]
         columns.append(window.point_columns(index)[:, valued].ravel())
         values.append(np.outer(weights, worth[valued]).ravel())
     rows = np.repeat(np.arange(len(window.nodes)), len(columns[0]))

@@ -12,8 +12,10 @@ from scipy import sparse
 from . import constraints
 from .columns import Columns, directed_bounds
 from .constraints import Rows
+from .kinetics import Law, laws_of
 from .network import Network
 from .program import Floats, Ints, Mask
+from .schemes import Scheme
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,7 @@ class Slice:
     """One time slice: dx/dt = change @ v + inflow - loss * x, under two sets of rows.
 
     ``flux_rows`` hold at each stage of a step, ``point_rows`` at each point after its start.
+    The ``laws`` go with the flux rows of the family "monod".
     """
 
     network: Network
@@ -30,6 +33,7 @@ class Slice:
     change: sparse.csr_array
     lower: Floats
     upper: Floats
+    laws: list[Law]
 
     @property
     def loss(self) -> Floats:
@@ -69,6 +73,20 @@ class Slice:
         mixed = np.random.default_rng(0).uniform(1, 2, matrix.shape[0]) @ matrix
         return np.unique(mixed, return_inverse=True)[1]
 
+    def dynamics(self, scheme: Scheme, step: float) -> Floats:
+        """Return the factors on the amounts in a step's dynamics, stages by points by states.
+
+        A gas settles far within a step, where the schemes would let it swing. Its factors are
+        those that are exact if each stage's fluxes hold for their share of the step.
+        """
+        gas, lost = self.network.kla > 0, step * self.loss
+        terms = scheme.slopes[..., np.newaxis] + scheme.stage_states[..., np.newaxis] * lost
+        terms[..., gas] = 0.0
+        for stage, share in enumerate(scheme.b):
+            terms[stage, stage + 1, gas] = new = lost[gas] / -np.expm1(-share * lost[gas])
+            terms[stage, stage, gas] = lost[gas] - new
+        return terms
+
     def shares_of_growth(self) -> tuple[Rows, sparse.csr_array]:
         """Return the quota rows, and the same rows on what the fluxes make."""
         rows = self.point_rows.select(np.flatnonzero(self.point_rows.family != "biomass"))
@@ -88,6 +106,7 @@ def build_slice(network: Network, columns: Columns) -> Slice:
         constraints.maintenance,
         constraints.respiration,
         constraints.proportional_bounds,
+        constraints.monod,
         constraints.added,
     )
     on_points = (constraints.biomass, constraints.quotas)
@@ -100,14 +119,16 @@ def build_slice(network: Network, columns: Columns) -> Slice:
         network.change @ columns.net,
         columns.pick(lower),
         columns.pick(upper),
+        laws_of(network),
     )
 
 
 def tightest(networks: Sequence[Network]) -> list[Network]:
-    """Drop each network whose kcats and maintenance another one's imply."""
+    """Drop each network whose limits on the fluxes another one's imply."""
 
     def implies(hard: Network, easy: Network) -> bool:
-        return bool((hard.kcat <= easy.kcat).all() and (hard.maintenance >= easy.maintenance).all())
+        costs = (hard.maintenance >= easy.maintenance).all()
+        return bool((hard.kcat <= easy.kcat).all() and costs and _takes_up_less(hard, easy))
 
     kept: list[Network] = []
     for network in networks:
@@ -117,7 +138,7 @@ def tightest(networks: Sequence[Network]) -> list[Network]:
 
 
 def common_slice(networks: Sequence[Network], columns: Columns) -> Slice:
-    """Return the slice of fluxes that suit networks which differ in kcats and maintenance."""
+    """Return the slice of fluxes that suit networks which differ only in limits on them."""
     first, *others = tightest(networks)
     base = build_slice(first, columns)
     extra = [
@@ -125,4 +146,16 @@ def common_slice(networks: Sequence[Network], columns: Columns) -> Slice:
         for other in others
         for family in (constraints.capacity, constraints.maintenance)
     ]
-    return replace(base, flux_rows=constraints.stack([base.flux_rows, *extra]))
+    slower = [other for other in others if not _takes_up_less(first, other)]
+    for other in slower:
+        extra += [
+            constraints.proportional_bounds(other, columns),
+            constraints.monod(other, columns),
+        ]
+    laws = base.laws + [law for other in slower for law in laws_of(other)]
+    return replace(base, flux_rows=constraints.stack([base.flux_rows, *extra]), laws=laws)
+
+
+def _takes_up_less(hard: Network, easy: Network) -> bool:
+    bounds = (abs(hard.proportional_bounds) <= abs(easy.proportional_bounds)).all()
+    return bool(bounds and (hard.km >= easy.km).all() and not (hard.ki > easy.ki).nnz)

@@ -13,7 +13,7 @@ from .._pace import paced, tick
 from ..errors import InputError
 from .columns import columns_of
 from .environment import Environment, Phase
-from .program import Floats, Ints
+from .program import Floats, Ints, Mask
 from .scenarios import Scenarios, including, state_factors
 from .schemes import Scheme
 from .slice import Slice, common_slice
@@ -52,6 +52,7 @@ class Tree:
     Scenarios that differ only in inequalities reach the same state from the same fluxes. They
     form a *family*, which needs one node for each shared step, under all its members' rows.
     The real culture's family comes first, so node 0 is always the step that is kept.
+    The ``lasting`` states are those of a ``Window``.
     """
 
     def __init__(
@@ -61,7 +62,9 @@ class Tree:
         scenarios: Scenarios,
         plant: Factors,
         robust_steps: int = 1,
+        lasting: Mask | None = None,
     ) -> None:
+        self.lasting = lasting
         self.environment, self.scheme, self.robust_steps = environment, scheme, robust_steps
         self.scenarios = including(scenarios, plant)
         self.columns = columns_of([environment.base, environment.widest()])
@@ -93,8 +96,9 @@ class Tree:
         """Refuse a step in which the scheme would let a decaying amount turn negative."""
         tick()
         network = with_factors(self.environment.network(phase), self._fastest_decay)
-        fastest = int(np.argmax(network.decay))
-        rate = network.decay[fastest] + network.dilution
+        decay = np.where(network.kla > 0, 0.0, network.decay)
+        fastest = int(np.argmax(decay))
+        rate = decay[fastest] + network.dilution
         if rate * length > 1 and self.scheme.survival(min(rate * length, 1e6)) < -1e-12:
             loss = "dilution" if network.dilution >= rate / 2 else "decay"
             raise InputError(

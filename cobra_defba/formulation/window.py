@@ -30,6 +30,16 @@ class Jump:
         """Return the amounts after the jump."""
         return self.keep * amounts + self.add
 
+    @property
+    def stays(self) -> float:
+        """The share of the cells and of the volume that a sample leaves."""
+        return float(self.keep[-1])
+
+    @property
+    def on_point(self) -> tuple[Floats, Floats]:
+        """``keep`` and ``add``, with the biomass appended."""
+        return np.append(self.keep, self.stays), np.append(self.add, 0.0)
+
 
 @dataclass(frozen=True)
 class Node:
@@ -96,9 +106,19 @@ class Window:
     """
 
     def __init__(
-        self, nodes: Sequence[Node], scheme: Scheme, sizes: Sizes, shared: Ints | None = None
+        self,
+        nodes: Sequence[Node],
+        scheme: Scheme,
+        sizes: Sizes,
+        shared: Ints | None = None,
+        lasting: Mask | None = None,
     ) -> None:
-        """Lay out the nodes; ``shared`` are the flux variables that follow a leader's."""
+        """Lay out the nodes.
+
+        ``shared`` are the flux variables that follow a leader's. The ``lasting`` states are not
+        carried past the first step: ``Surroundings`` gives each later one its own.
+        """
+        self.lasting = lasting
         self.nodes, self.scheme, self.sizes, self._shared = nodes, scheme, sizes, shared
         self.flux_size, self.point_size = len(sizes.fluxes), len(sizes.point)
         self.node_width = scheme.stages * (self.flux_size + self.point_size)
@@ -125,6 +145,11 @@ class Window:
         inflows = [piece.network.inflow for piece in self.pieces]
         additions = [node.jump.add for node in self.nodes if node.jump is not None]
         return np.array(inflows + additions).max(axis=0) > 0
+
+    @cached_property
+    def stays(self) -> Floats:
+        """The share of the culture that is left of the parent's as each node starts."""
+        return np.array([1.0 if node.jump is None else node.jump.stays for node in self.nodes])
 
     @cached_property
     def biomass_columns(self) -> Ints:
@@ -165,6 +190,19 @@ class Window:
             return duals
         joints, rows = self._joint_shares.shape
         return np.append(duals[:rows] + duals[rows:][:joints] @ self._joint_shares, duals[rows:])
+
+    def renewed(self, node: Node) -> Mask:
+        """Return the states that a node does not take over from its parent."""
+        nothing = np.zeros(self.point_size - 1, dtype=bool)
+        return nothing if self.lasting is None or node.parent < 0 else self.lasting
+
+    def volumes(self, start: float) -> Floats:
+        """Return the volume at each node's points, its start after any jump."""
+        volumes = np.full((len(self.nodes) + 1, self.scheme.stages + 1), start)
+        for index, node in enumerate(self.nodes):
+            added = node.step * node.piece.network.flow * self.scheme.point_times
+            volumes[index] = volumes[node.parent, -1] * self.stays[index] + added
+        return volumes[:-1]
 
     def path(self, leaf: int) -> list[int]:
         """Return the nodes from the start of the window to a leaf."""
@@ -244,12 +282,13 @@ class Window:
     def program(self) -> LinearProgram:
         """The LP, with no objective and the start not yet fixed."""
         stages, nodes = self.scheme.stages, self.nodes
-        blocks: dict[tuple[Slice, float, Jump | None], _Block] = {}
+        blocks: dict[tuple[Slice, float, Jump | None, bool], _Block] = {}
         rows, columns, values, row_lower, row_upper = [], [], [], [], []
         for index, node in enumerate(nodes):
-            key = (node.piece, node.step, node.jump)
+            renewed = self.renewed(node)
+            key = (node.piece, node.step, node.jump, bool(renewed.any()))
             if key not in blocks:
-                blocks[key] = _step_block(node, self.scheme)
+                blocks[key] = _step_block(node, self.scheme, renewed)
             block = blocks[key]
             place = np.append(self.flux_columns(index), self.point_columns(index))
             rows.append(self.row_starts[index] + block.matrix.row)
@@ -286,7 +325,11 @@ class Window:
         joints = self.joints
         before = np.repeat([joint.share for joint in joints], [len(joint.rows) for joint in joints])
         sources = np.concatenate([j.before for j in joints] + [j.after for j in joints])
-        entries = (np.append(before, 1 - before), (np.tile(np.arange(len(before)), 2), sources))
+        left = np.concatenate([np.full(len(j.rows), self.stays[j.node]) for j in joints])
+        entries = (
+            np.append(before * left, 1 - before),
+            (np.tile(np.arange(len(before)), 2), sources),
+        )
         return sparse.csr_array(entries, shape=(len(before), self.row_starts[-1]))
 
     def _joint_rows(self, matrix: sparse.csr_array) -> sparse.csr_array:
@@ -298,7 +341,9 @@ class Window:
             ]
         )
         loads = (self._joint_shares @ matrix).maximum(0)
-        entries = (np.ones(len(amounts)), (np.arange(len(amounts)), amounts))
+        # Amounts and loads are those of the cells that a sample leaves.
+        left = [np.full(len(joint.rows), self.stays[joint.node]) for joint in self.joints]
+        entries = (np.concatenate(left), (np.arange(len(amounts)), amounts))
         return loads - sparse.csr_array(entries, shape=loads.shape)
 
     def _sharing(self, node: int, leader: int) -> sparse.csr_array:
@@ -322,12 +367,14 @@ class _Block:
     upper: Floats
 
 
-def _step_block(node: Node, scheme: Scheme) -> _Block:
+def _step_block(node: Node, scheme: Scheme, renewed: Mask) -> _Block:
     """Return the rows of one step, on its fluxes and then on all its points."""
     piece, step, stages = node.piece, node.step, scheme.stages
     flux_rows, point_rows = piece.flux_rows, piece.point_rows
     each_stage, later_points = np.eye(stages), np.eye(stages, stages + 1, k=1)
     states = sparse.eye_array(piece.point_size - 1, piece.point_size)
+    dynamics = piece.dynamics(scheme, step)
+    dynamics[:, 0, renewed] = 0.0
 
     def kron(weights: Floats, matrix: sparse.sparray) -> sparse.csr_array:
         return sparse.csr_array(sparse.kron(weights, matrix, format="csr"))
@@ -342,12 +389,11 @@ def _step_block(node: Node, scheme: Scheme) -> _Block:
     on_points = sparse.vstack(
         [
             kron(scheme.stage_states, flux_rows.on_point),
-            kron(scheme.slopes, states)
-            + kron(scheme.stage_states, diagonal(step * piece.loss) @ states),
+            sparse.block_array([[diagonal(own) @ states for own in stage] for stage in dynamics]),
             kron(later_points, point_rows.on_point),
         ]
     )
-    inflow = step * piece.network.inflow
+    inflow = step * piece.network.inflow * ~renewed
     lower, upper = (
         np.concatenate([np.tile(part, stages) for part in (flux, inflow, point)])
         for flux, point in (
@@ -357,7 +403,7 @@ def _step_block(node: Node, scheme: Scheme) -> _Block:
     )
     if node.jump is not None:
         keep, add = np.ones(on_points.shape[1]), np.zeros(on_points.shape[1])
-        keep[: piece.point_size - 1], add[: piece.point_size - 1] = node.jump.keep, node.jump.add
+        keep[: piece.point_size], add[: piece.point_size] = node.jump.on_point
         shift = on_points @ add
         lower, upper, on_points = lower - shift, upper - shift, on_points @ diagonal(keep)
     matrix = sparse.hstack([on_fluxes, on_points], format="coo")

@@ -51,7 +51,9 @@ class Controller:
     ----------
     model : DefbaModel
         The model. Later edits to it do not reach the controller.
-    step, horizon, scheme, events, objective, discount, parsimonious, solver, fast_paths, gap, quick
+    step, horizon, foresight, scheme, events, objective, discount, parsimonious
+        As for ``sdefba``.
+    solver, fast_paths, gap, quick
         As for ``sdefba``.
     uncertainty, scenarios, weights, max_scenarios, seed, robust_horizon, worst_case, plant
         As for ``rdefba``. With neither ``uncertainty`` nor ``scenarios`` the controller is
@@ -73,6 +75,7 @@ class Controller:
         *,
         step: float | None = None,
         horizon: float | str | None = None,
+        foresight: bool = True,
         uncertainty: Ranges | None = None,
         scenarios: Sequence[Mapping[str, float]] | None = None,
         weights: Sequence[float] | None = None,

@@ -45,7 +45,7 @@ def defba(
     scheme : {"midpoint", "damped", "euler", "radau2", "radau3"}
         How time is discretised; of order 2, 2, 1, 3 and 5. "damped" is the midpoint scheme
         without its zigzag in the synthesis of enzymes.
-    events : sequence of Feed, Bolus, MediumShift, Dilution or BoundChange
+    events : sequence of Feed, Bolus, Sample, MediumShift, Dilution or BoundChange
         Changes of the environment. Their times are added to the grid.
     objective : {"biomass_integral", "final_biomass"} or Product
         What is maximised. The integral uses the objective weights.

@@ -151,9 +151,9 @@ class Problem:
             return _with_edits(planner.program(stage), stage, given, edited)
 
         def plan_from_the_start(in_turn: bool) -> Plan:
-            planner.start_at(self._start, deadline, in_turn=in_turn)
+            planner.start_at(self._start, 0.0, deadline, in_turn=in_turn)
             ladder = Ladder(program, lambda _, lp: solver.solve(lp, deadline))
-            return planner.plan(ladder, 0.0, deadline)
+            return planner.plan(ladder, deadline)
 
         # The user's aim, or a demand on a late time, may need a cell that plans past starvation.
         own_aim = _has_own_aim(given, edited)
@@ -173,10 +173,10 @@ class Problem:
 
     @cached_property
     def _program(self) -> LinearProgram:
-        """The LP as ``lp`` is given it. Only a solve can tell which steps are starved."""
+        """The LP as ``lp`` is given it. Only a solve can tell its starved steps and tangents."""
         planner, start = self._planner, self._start
-        planner.start_at(start, Deadline())
-        if planner.starves:
+        planner.start_at(start, 0.0, Deadline())
+        if planner.starves or self._options.network.km.any():
             with suppress(SolveError):
                 planner.solve(start, 0.0, Deadline())
         return planner.program()
@@ -248,7 +248,8 @@ def _with_edits(
 ) -> LinearProgram:
     """Return a stage's LP with the changes that a user made to the ``given`` first stage.
 
-    What the user left alone follows ``own``, in which other steps may be starved by now.
+    What the user left alone follows ``own``, in which other steps may be starved by now, and
+    saturating uptakes may have other tangents.
     """
 
     def merged(name: str) -> Floats:
@@ -259,6 +260,9 @@ def _with_edits(
 
     program = replace(edited, lower=merged("lower"), upper=merged("upper"))
     program = replace(program, row_lower=merged("row_lower"), row_upper=merged("row_upper"))
+    if (moved := own.matrix[: len(given.row_lower)] - given.matrix).nnz:
+        moved.resize(edited.matrix.shape)
+        program = replace(program, matrix=edited.matrix + moved)
     extra = (0, len(edited.cost) - len(given.cost))
     own_aim = _has_own_aim(given, edited)
     if stage == 0:

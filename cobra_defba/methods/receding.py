@@ -27,6 +27,7 @@ def sdefba(
     end_time: float | None = None,
     step: float | None = None,
     horizon: float | str | None = None,
+    foresight: bool = True,
     scheme: str = "midpoint",
     events: Iterable[Event] = (),
     objective: str | Product = "biomass_integral",
@@ -50,7 +51,10 @@ def sdefba(
     horizon : float or "auto", optional
         How far the cell looks ahead, also past the end time; a multiple of the step. "auto"
         asks ``prediction_horizon``. By default the model's horizon, or else "auto".
-    events : sequence of Feed, Bolus, MediumShift, Dilution or BoundChange
+    foresight : bool
+        If False, the cell senses what is in the medium, but plans as if that would last. It
+        learns of a depletion when it comes.
+    events : sequence of Feed, Bolus, Sample, MediumShift, Dilution or BoundChange
         Changes of the environment; each is a surprise unless it is ``foreseen``.
     scheme, objective, discount, parsimonious, solver, fast_paths, gap, quick
         As for ``defba``. The aim and the gap apply to each window. A quick run also looks
@@ -98,9 +102,11 @@ def rdefba(
     uncertainty : mapping, optional
         (low, high) factors by name; by default ``model.uncertainty``. A name is a reaction's
         id (its kcats), an enzyme's id (one factor on all its kcats), "all" (each remaining
-        kcat on its own), or one of "kcat:REACTION", "enzyme:ENZYME", "maintenance:REACTION",
-        "degradation:SPECIES", "stoichiometry:REACTION:SPECIES", "feed:EXTERNAL" and
-        "supply:EXTERNAL".
+        kcat on its own), "kcats" (one factor on those), or one of "kcat:REACTION",
+        "enzyme:ENZYME", "maintenance:REACTION", "degradation:SPECIES",
+        "stoichiometry:REACTION:SPECIES", "feed:EXTERNAL", "supply:EXTERNAL", "kla:EXTERNAL",
+        "vmax:UPTAKE", "km:UPTAKE" and "ki:UPTAKE:INHIBITOR". An uptake is named by its reaction
+        or its substrate.
     scenarios : sequence of mapping, optional
         Your own scenarios in place of the corners: each gives factors by name.
     weights : sequence of float, optional

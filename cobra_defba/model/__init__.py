@@ -8,6 +8,7 @@ from .settings import RunDefaults, Units
 from .slips import warn_of_idle_attributes
 from .species import External, Macromolecule
 from .traits import ReactionTraits, traits_of, update_traits
+from .uptake import Monod, monod_of
 
 __all__ = [
     "BASAL_SHARE",
@@ -15,12 +16,14 @@ __all__ = [
     "DefbaModel",
     "External",
     "Macromolecule",
+    "Monod",
     "ReactionTraits",
     "RunDefaults",
     "Units",
     "additions_of",
     "checked_decay",
     "gene_named",
+    "monod_of",
     "reactions_named",
     "respiration_of",
     "traits_of",

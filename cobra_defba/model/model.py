@@ -25,6 +25,7 @@ from .slips import warn_of_joined_terms
 from .species import External, Macromolecule, check_id
 from .traits import ReactionTraits, mirror_traits, traits_of, update_traits
 from .undo import Undoable, all_or_nothing, assign, optional
+from .uptake import Monod, apply_monod, monod_of
 from .views import InitialAmounts, KcatRanges
 
 # Of a converted model: about five molecules of an average protein in a cell of E. coli.
@@ -73,6 +74,10 @@ class DefbaModel(CarefulModel):
     basal_share : float
         The share of the biomass, by mass, that an enzyme starts from when the cell needs it
         and has none to make it with. With 0, the default, such an enzyme never appears.
+    volume : float
+        Litres of culture at time 0; 1 by default. A concentration is an amount over it.
+    lag : float
+        The time for which the inoculum does nothing, not even maintenance; 0 by default.
 
     Examples
     --------
@@ -87,6 +92,8 @@ class DefbaModel(CarefulModel):
         RunDefaults(), _checks.instance_of(RunDefaults, "a cobra_defba.RunDefaults")
     )
     basal_share = Undoable(0.0, _trace)
+    volume = Undoable(1.0, _checks.positive)
+    lag = Undoable(0.0, _checks.non_negative)
     _initial_biomass = Undoable[float | None](None, optional(_checks.positive))
 
     def __init__(
@@ -415,6 +422,50 @@ class DefbaModel(CarefulModel):
         """
         apply_proportional_bounds(reaction_named(self, reaction), bounds)
 
+    def set_monod(self, reaction: str | cobra.Reaction, law: Monod | None) -> None:
+        """Let an uptake saturate in its substrate's concentration.
+
+        Parameters
+        ----------
+        reaction : str or cobra.Reaction
+            A reaction with a limited external. The source id of isozyme copies limits their sum.
+        law : Monod or None
+            Its vmax replaces the proportional bound on uptake. None leaves just that bound.
+        """
+        with all_or_nothing(self):
+            for target in reactions_named(self, reaction):
+                apply_monod(target, law)
+
+    def monod(self, reaction: str | cobra.Reaction) -> Monod | None:
+        """Return the law of a saturating uptake, or None.
+
+        Parameters
+        ----------
+        reaction : str or cobra.Reaction
+            The reaction, or the source id of isozyme copies.
+        """
+        return monod_of(reactions_named(self, reaction)[0])
+
+    def set_gas_transfer(self, species: str | External, *, kla: float, saturation: float) -> None:
+        """Let a gas dissolve at ``kla * (saturation - concentration)``, from a saturated start.
+
+        Parameters
+        ----------
+        species : str or External
+            The dissolved gas. If it is unlimited, it becomes limited.
+        kla : float
+            The coefficient of transfer, 1/time.
+        saturation : float
+            The concentration in equilibrium with the gas phase, amount/L.
+        """
+        name, externals = getattr(species, "id", species), self.externals
+        if not isinstance(name, str) or name not in externals:
+            raise _checks.unknown_id(name, externals.list_attr("id"), "external species")
+        with all_or_nothing(self):
+            gas = externals.get_by_id(name)
+            gas.kla, gas.saturation, gas.unlimited = kla, saturation, False
+            gas.initial_amount = gas.saturation * self.volume
+
     def remove_metabolites(
         self,
         metabolite_list: cobra.Metabolite | Iterable[cobra.Metabolite],
@@ -436,6 +487,12 @@ class DefbaModel(CarefulModel):
         for reaction in stranded:
             reaction.knock_out()
             self.remove_kcat(reaction)
+        for reaction in self.reactions:
+            if (traits := traits_of(reaction)).substrate in leaving:
+                apply_monod(reaction, None)
+            elif traits.inhibitors:
+                staying = tuple(pair for pair in traits.inhibitors if pair[0] not in leaving)
+                update_traits(reaction, inhibitors=staying)
         if destructive:
             self.remove_reactions(stranded)
         self._leave_groups(species)
@@ -487,6 +544,10 @@ def _facts(model: DefbaModel) -> dict[str, str]:
         "externals": f"{len(externals)}, {sum(e.unlimited for e in externals)} unlimited",
         "genes": str(len(model.genes)),
         "medium": _checks.listing(medium),
+        "volume": f"{model.volume:g} L" * (model.volume != 1),
+        "saturating": _checks.listing(r.id for r in model.reactions if traits_of(r).substrate),
+        "gases": _checks.listing(e.id for e in externals if e.kla and not e.unlimited),
+        "lag": f"{model.lag:g} {model.units.time}".strip() * bool(model.lag),
         "initial biomass": _start_text(model),
         "basal share": f"{model.basal_share:g}" * bool(model.basal_share),
         "uncertain kcats": _checks.listing(model.uncertainty),

@@ -112,11 +112,27 @@ class External(_Stored):
         First-order loss (ventilation, breakdown), 1/time.
     unlimited : bool
         An unlimited species never runs out, and its amount is not followed.
+    kla, saturation : float
+        Of a gas, which dissolves at ``kla * (saturation - concentration)``; 1/time and amount/L.
+        See ``DefbaModel.set_gas_transfer``.
     """
 
-    _FIELDS = ("initial_amount", "inflow", "decay", "unlimited")
+    _FIELDS = ("initial_amount", "inflow", "decay", "unlimited", "kla", "saturation")
 
     initial_amount = Undoable(0.0, _checks.non_negative)
     inflow = Undoable(0.0, _checks.non_negative)
     decay = Undoable(0.0, _checks.non_negative)
     unlimited = Undoable(False, _flag)
+    kla = Undoable(0.0, _checks.non_negative)
+    saturation = Undoable(0.0, _checks.non_negative)
+
+    def _set_id_with_model(self, value: str) -> None:
+        old = self.id
+        super()._set_id_with_model(value)
+        for reaction in self.model.reactions:
+            if (traits := traits_of(reaction)).substrate is not None:
+                update_traits(
+                    reaction,
+                    substrate=value if traits.substrate == old else traits.substrate,
+                    inhibitors=tuple((value if k == old else k, v) for k, v in traits.inhibitors),
+                )

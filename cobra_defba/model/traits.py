@@ -34,6 +34,12 @@ class ReactionTraits:
     is_respiration : bool
         Whether this is a converted model's endogenous respiration, which burns biomass and
         runs only in starvation.
+    substrate : str or None
+        Id of the external in which the uptake saturates. Its vmax is the proportional bound.
+    km : float
+        The concentration of half that uptake, amount/L.
+    inhibitors : tuple of (str, float)
+        The externals that inhibit it, each with its ki, amount/L.
     """
 
     enzyme: str | None = None
@@ -44,6 +50,9 @@ class ReactionTraits:
     proportional_bounds: tuple[float, float] = UNBOUNDED
     origin: str | None = None
     is_respiration: bool = False
+    substrate: str | None = None
+    km: float = 0.0
+    inhibitors: tuple[tuple[str, float], ...] = ()
 
 
 _NONE = ReactionTraits()

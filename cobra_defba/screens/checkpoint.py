@@ -23,6 +23,8 @@ from .member import Outcome
 FORMAT, VERSION = "cobra_defba screen", 1
 # Checkpoints from before these settings lack them, and still resume.
 _LATER_FIELDS = ("basal_share", "respiration", "deleted")
+# These count only for a model that uses one of them, for the same reason.
+_REACTOR_FIELDS = ("substrate", "km", "ki", "kla", "gassing", "volume", "lag", "flow")
 _WAY_OUT = "Give another checkpoint path, or delete the file to start afresh."
 
 
@@ -35,7 +37,8 @@ def fingerprint(network: Network) -> str:
     """Return a hash of the ids and numbers that a result can depend on."""
     labels = network.labels
     parts: list[Any] = [labels.reactions, labels.origins, labels.metabolites, labels.states]
-    for field in fields(network):
+    plain = not (network.km.any() or network.kla.any() or network.lag) and network.volume == 1
+    for field in (f for f in fields(network) if not (plain and f.name in _REACTOR_FIELDS)):
         value = getattr(network, field.name)
         if sparse.issparse(value):
             value = value.sorted_indices()

@@ -13,19 +13,20 @@ from ..errors import InputError
 from ..formulation.events import BoundChange, Dilution, Event, Feed
 from ..formulation.network import Network
 from ..formulation.uncertainty import Factors
-from ..model import DefbaModel, reactions_named
+from ..model import DefbaModel, Monod, reactions_named
 
 # What to change, the id of its owner, and the new value or the factor.
 Edit = tuple[str, Any, Any]
 
 _OF_SPECIES = (
     "initial_amount", "inflow", "decay", "degradation", "weight", "objective_weight", "quota",
-    "max_fraction",
+    "max_fraction", "kla", "saturation",
 )  # fmt: skip
 _OF_REACTIONS = (
     "kcat_forward", "kcat_backward", "maintenance", "lower_bound", "upper_bound",
-    "proportional_lower_bound", "proportional_upper_bound",
+    "proportional_lower_bound", "proportional_upper_bound", "km",
 )  # fmt: skip
+_OF_THE_MODEL = ("initial_biomass", "volume", "lag")
 
 
 def factor_edits(network: Network, factors: Factors) -> list[Edit]:
@@ -35,8 +36,12 @@ def factor_edits(network: Network, factors: Factors) -> list[Edit]:
         field = parameter.field
         for position in parameter.positions:
             owner: Any
-            if field in ("kcat", "maintenance"):
+            if field in ("kcat", "maintenance", "km"):
                 what, owner = field, labels.reactions[position]
+            elif field == "proportional_bounds":
+                what, owner = "vmax", (labels.reactions[position], parameter.row)
+            elif field == "ki":
+                what, owner = field, (labels.reactions[position], labels.states[parameter.row])
             elif field in ("balance", "change"):
                 species = labels.metabolites if field == "balance" else labels.states
                 what, owner = "coefficient", (labels.reactions[position], species[parameter.row])
@@ -51,10 +56,10 @@ def factor_edits(network: Network, factors: Factors) -> list[Edit]:
 def value_edit(name: str, value: Any) -> Edit:
     """Return the edit for a name such as "initial_amount:N"."""
     what, _, owner = str(name).partition(":")
-    if name != "initial_biomass" and (what not in _OF_SPECIES + _OF_REACTIONS or not owner):
+    if name not in _OF_THE_MODEL and (what not in _OF_SPECIES + _OF_REACTIONS or not owner):
         raise InputError(
-            f"{name!r} names no value of a model. Write 'initial_biomass', 'WHAT:SPECIES' with "
-            f"one of {', '.join(_OF_SPECIES)}, or 'WHAT:REACTION' with one of "
+            f"{name!r} names no value of a model. Write 'initial_biomass', 'volume', 'lag', "
+            f"'WHAT:SPECIES' with one of {', '.join(_OF_SPECIES)}, or 'WHAT:REACTION' with one of "
             f"{', '.join(_OF_REACTIONS)}."
         )
     return what, owner, _checks.real(value, f"A value of {name!r}")
@@ -70,8 +75,8 @@ def apply_edits(model: DefbaModel, edits: Iterable[Edit]) -> None:
     for what, owner, value in edits:
         if what.startswith("scale "):
             _scale(model, what.removeprefix("scale "), owner, value)
-        elif what == "initial_biomass":
-            model.initial_biomass = value
+        elif what in _OF_THE_MODEL:
+            setattr(model, what, value)
         elif what == "initial_amount":
             model.initial_amounts[owner] = value
         elif what in _OF_SPECIES:
@@ -87,7 +92,8 @@ def edited_events(events: Iterable[Event] | Event, edits: list[Edit]) -> list[Ev
 
     def scaled(event: Event) -> Event:
         if isinstance(event, Feed):
-            return replace(event, rate=event.rate * factors.get(event.species, 1.0))
+            rate = event.rate * factors.get(event.species, 1.0)
+            return replace(event, rate=rate, concentration=None)
         if isinstance(event, Dilution):
             medium = {name: value * factors.get(name, 1.0) for name, value in event.medium.items()}
             return replace(event, medium=medium)
@@ -107,6 +113,16 @@ def _scale(model: DefbaModel, what: str, owner: Any, factor: float) -> None:
         model.set_kcat(owner, forward=forward, backward=backward)
     elif what == "maintenance":
         model.set_maintenance(owner, factor * model.traits(owner).maintenance)
+    elif what == "vmax":
+        bounds = list(model.traits(owner[0]).proportional_bounds)
+        bounds[owner[1]] *= factor
+        model.set_proportional_bounds(owner[0], (bounds[0], bounds[1]))
+    elif what == "km":
+        model.set_monod(owner, replace(_law(model, owner), km=factor * model.traits(owner).km))
+    elif what == "ki":
+        law = _law(model, owner[0])
+        ki = {owner[1]: factor * law.inhibitors[owner[1]]}
+        model.set_monod(owner[0], replace(law, inhibitors={**law.inhibitors, **ki}))
     elif what == "coefficient":
         reaction = model.reactions.get_by_id(owner[0])
         old = reaction.get_coefficient(owner[1])
@@ -118,8 +134,15 @@ def _scale(model: DefbaModel, what: str, owner: Any, factor: float) -> None:
         setattr(species, what, factor * getattr(species, what))
 
 
+def _law(model: DefbaModel, reaction: str | cobra.Reaction) -> Monod:
+    if (law := model.monod(reaction)) is None:
+        name = getattr(reaction, "id", reaction)
+        raise InputError(f"{name!r} has no km. Give it one with set_monod.")
+    return law
+
+
 def _set_on_species(model: DefbaModel, what: str, owner: str, value: float) -> None:
-    external = what in ("inflow", "decay")
+    external = what in ("inflow", "decay", "kla", "saturation")
     known = model.externals if external else model.macromolecules
     if owner not in known:
         kind = "external species" if external else "macromolecule"
@@ -139,6 +162,8 @@ def _set_on_reaction(model: DefbaModel, what: str, reaction: cobra.Reaction, val
         model.set_kcat(reaction, backward=value)
     elif what == "maintenance":
         model.set_maintenance(reaction, value)
+    elif what == "km":
+        model.set_monod(reaction, replace(_law(model, reaction), km=value))
     else:
         proportional = what.startswith("proportional")
         low, high = model.traits(reaction).proportional_bounds if proportional else reaction.bounds

@@ -23,8 +23,8 @@ FINISHED = ("optimal", "feasible")
 class Solution(Summarised):
     """A time course, in the model's own units.
 
-    Amounts have a row for each grid point, and show the state after any bolus or shift at
-    that time. Rates have a row for each step, at its start, and are means over the step.
+    Amounts have a row for each grid point, and show the state after any bolus, sample or
+    shift at that time. Rates have a row for each step, at its start, and are means over the step.
 
     Attributes
     ----------
@@ -33,8 +33,8 @@ class Solution(Summarised):
     model_id : str
         The model's id.
     status : str
-        optlang's word: "optimal", "feasible" for a quick run, or in the ``partial`` of an error
-        what ended the run.
+        optlang's word: "optimal", "feasible" for a quick run or one with saturating uptake, or
+        in the ``partial`` of an error what ended the run.
     objective_value : float
         The objective of this trajectory, from 0 to its last time.
     residual : float
@@ -77,7 +77,14 @@ class Solution(Summarised):
     gap : float
         How far the optimum may lie above ``objective_value``, as a share of it: proven or, for
         a quick run, estimated. In a receding run, the largest of any window; in one that starves,
-        that of the objective in which starved steps count for little.
+        that of the objective in which starved steps count for little. With saturating uptake
+        nothing is proven, and it is infinite.
+    volume : pandas.Series
+        Litres of culture, by time.
+    sampled : pandas.Series
+        The share of the culture that samples took at each time.
+    mismatch : float
+        The most by which a saturating uptake misses its law, as a share of it.
     """
 
     method: str
@@ -101,9 +108,27 @@ class Solution(Summarised):
     notes: list[str]
     versions: dict[str, str]
     gap: float = 0.0
+    volume: pd.Series = None  # type: ignore[assignment]
+    sampled: pd.Series = None  # type: ignore[assignment]
+    mismatch: float = 0.0
 
     # The plots layer, which depends on this one, supplies it.
     plot: ClassVar[Any]
+
+    def __post_init__(self) -> None:
+        for name, usual in (("volume", 1.0), ("sampled", 0.0)):
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, pd.Series(usual, self.amounts.index, name=name))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle may be from before a culture had a volume.
+        vars(self).update(state)
+        self.__post_init__()
+
+    @property
+    def concentrations(self) -> pd.DataFrame:
+        """The medium in amount/L and the ``biomass`` in mass/L, by time: mM and g/L as a rule."""
+        return pd.concat([self.biomass, self.medium], axis=1).div(self.volume, axis=0)
 
     @property
     def medium(self) -> pd.DataFrame:
@@ -123,9 +148,10 @@ class Solution(Summarised):
 
     @property
     def growth_rate(self) -> pd.Series:
-        """The specific growth rate in each step, 1/time, counting what dilution washes out."""
+        """The specific growth rate in each step, 1/time, with what dilution and samples take."""
         logs = np.log(self.biomass.where(self.biomass > 0).to_numpy())
-        return (self.dilution + np.diff(logs) / np.diff(self.amounts.index)).rename("growth_rate")
+        gains = np.diff(logs) - np.log1p(-self.sampled.to_numpy()[1:])
+        return (self.dilution + gains / np.diff(self.amounts.index)).rename("growth_rate")
 
     @property
     def original_fluxes(self) -> pd.DataFrame:

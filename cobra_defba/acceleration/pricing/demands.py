@@ -9,7 +9,8 @@ from ...formulation.window import Window
 from ...solvers.scaled import Scaler
 
 _DEMANDS = (
-    "maintenance", "from_food", "lower_bound", "upper_bound", "added", "quota", "max_fraction",
+    "maintenance", "from_food", "lower_bound", "upper_bound", "monod", "added", "quota",
+    "max_fraction",
 )  # fmt: skip
 
 

@@ -61,7 +61,7 @@ def _separable(layout: Layout) -> Mask:
         separable &= abs(piece.change - layout.piece.change).sum(axis=1) == 0
     for node in layout.window.nodes:
         if node.jump is not None:
-            separable &= (node.jump.add == 0) & (node.jump.keep == 1)
+            separable &= (node.jump.add == 0) & (node.jump.keep == node.jump.stays)
     return separable
 
 

@@ -30,8 +30,10 @@ class Layout:
         The flux columns that change an enzyme.
     edible : ndarray of bool
         The externals that some flux takes up.
-    shares : ndarray
-        The parts that a node's start and end have in the amounts that its fluxes meet.
+    sensed : ndarray of bool
+        The externals whose concentration limits an uptake.
+    shares : tuple
+        The parts that a node's start, by node, and its end have in the cells that its fluxes meet.
     unbounded : ndarray of bool
         The flux columns that range from zero to infinity at every node.
     """
@@ -56,7 +58,10 @@ class Layout:
         self.is_enzyme = np.isin(np.arange(window.point_size - 1), enzymes)
         self.builds = np.any([piece.builds for piece in self.pieces], axis=0)
         self.edible = self.network.is_external & ((self.piece.change < 0).sum(axis=1) > 0)
-        self.shares = window.scheme.stage_states[0]
+        species = [index for piece in self.pieces for law in piece.laws for index in law.species]
+        self.sensed = np.isin(np.arange(window.point_size - 1), species)
+        at_start, at_end = window.scheme.stage_states[0]
+        self.shares = at_start * window.stays, at_end
         self.unbounded = np.all(
             [(piece.lower == 0) & (piece.upper == np.inf) for piece in self.pieces], axis=0
         )
@@ -64,9 +69,12 @@ class Layout:
     @cached_property
     def carry(self) -> tuple[Floats, Floats]:
         """The factors on the old and the new amount in each node's dynamics."""
-        lost = self.steps * np.array([node.piece.loss for node in self.window.nodes])
-        at_start, at_end = self.shares
-        return 1 - lost * at_start, 1 + lost * at_end
+        window = self.window
+        terms = np.array(
+            [node.piece.dynamics(window.scheme, node.step)[0] for node in window.nodes]
+        )
+        carried = np.array([~window.renewed(node) for node in window.nodes])
+        return -terms[:, 0] * carried * window.stays[:, np.newaxis], terms[:, 1]
 
     @cached_property
     def kcats(self) -> Floats:

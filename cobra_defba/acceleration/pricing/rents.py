@@ -126,7 +126,7 @@ class Rents:
             rents[node] += moved
             if parent >= 0:
                 value = (ahead[node] + at_end * moved) / self._new[node]
-                ahead[parent] += self._old[node] * value + at_start * moved
+                ahead[parent] += self._old[node] * value + at_start[node] * moved
         return rents.clip(0)
 
     def _most(self, rents: Floats, shape: Floats) -> Floats:
@@ -155,5 +155,5 @@ class Rents:
         for node, parent in reversed(list(enumerate(self._layout.parents))):
             values[node] = np.maximum(ahead[node] / self._new[node], lowest[node])
             if parent >= 0:
-                ahead[parent] += self._old[node] * values[node] + at_start * rents[node]
+                ahead[parent] += self._old[node] * values[node] + at_start[node] * rents[node]
         return values

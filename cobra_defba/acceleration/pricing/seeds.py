@@ -6,7 +6,7 @@ That cell has whatever enzymes it needs, and it is judged on the whole network.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from .working_set import WorkingSet
 
 # Shares of the fastest cell's uptake. A cell that sees its food run out trades speed for yield.
 _LESS_FOOD = (0.6, 0.25)
+# The same for a saturating uptake, which may stay anywhere under its vmax.
+_LITTLE_FOOD = (*_LESS_FOOD, 0.08)
 # A new flux must raise the growth rate by this share, or it is not worth its rows in the LP.
 _FEE = 1e-3
 # A by-product counts as food from this share of the most food that the run has had.
@@ -68,12 +70,16 @@ class Seeds:
         self._way(layout, problem, self._unlimited(layout, problem, medium), deadline)
 
     def add_a_living(
-        self, layout: Layout, point: Floats, enzymes: Mask, deadline: Deadline
+        self, layout: Layout, point: Floats, enzymes: Mask, most: Floats, deadline: Deadline
     ) -> None:
-        """Take in the best that some enzymes can do with what such a window has to eat."""
+        """Take in the best that some enzymes can do with what such a window has to eat.
+
+        ``most`` is what the laws of uptake allow of each state, amount/time.
+        """
         node = layout.window.nodes[0]
         problem = self._problems.of(node.piece, layout.window.sizes, node.step)
-        rates = (point[:-1] / node.step + node.piece.network.inflow) / (point[-1] or 1.0)
+        rates = np.minimum(point[:-1] / node.step + node.piece.network.inflow, most)
+        rates /= point[-1] or 1.0
         self._way(layout, problem, (rates * layout.edible)[problem.externals], deadline, enzymes)
 
     def _as_it_is(self, layout: Layout, start: Floats, deadline: Deadline) -> None:
@@ -116,7 +122,8 @@ class Seeds:
             scarce = np.union1d(
                 np.intersect1d(eaten, supplied), [first][: int(time < _IN_SIGHT * left)]
             )
-            for food, share in ((food, share) for food in scarce for share in _LESS_FOOD):
+            sensed = eaten[layout.sensed[externals[eaten]]]
+            for food, share in [*product(scarce, _LESS_FOOD), *product(sensed, _LITTLE_FOOD)]:
                 less = np.where(np.arange(len(limits)) == food, -share * way.exchange, limits)
                 self._way(layout, problem, less, deadline)
             gain = biomass * np.expm1(way.rate * min(time, left))

@@ -7,22 +7,25 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+from optlang import interface as status
 from scipy import sparse
 
 from ...formulation.program import Floats, LinearProgram, Mask
 from ...formulation.scaling import Sizes
 from ...formulation.schemes import Scheme
 from ...formulation.slice import Slice
+from ...formulation.surroundings import Surroundings
 from ...formulation.window import Node, Window
-from ...solvers.base import Deadline, Route
+from ...solvers.base import Answer, Deadline, Route
 from ...solvers.verified import Solver
+from .agreement import MISMATCH, agreeing
 
 # Leaving all maintenance unpaid costs this many times the biomass, so growth comes second.
 _MAINTENANCE_FIRST = 100.0
 # Mass per amount. It is far under any yield, and keeps a cell that cannot grow from waste.
 _PRICE_OF_FOOD = 1e-5
-# A share of the maintenance.
-_ROUNDING = 1e-9
+# Shares of the maintenance. A saturating uptake never ends, so one under a trace counts as none.
+_ROUNDING, _TRACE = 1e-9, 1e-2
 # A share of the biomass, in one step.
 _NO_GROWTH = 1e-6
 
@@ -81,10 +84,15 @@ class Appetite:
         self._from_food = rows[:, piece.flux_rows.family == "from_food"].ravel()
         self.paying = np.zeros(len(piece.columns), dtype=bool)
         self._lp, self._whole = cache(self._build), Solver()
+        varies = Surroundings.matter_in(self._window)
+        self._surroundings = Surroundings(self._window) if varies else None
+        # What the last meal did for each unit of biomass, as a guess at the next.
+        self._change = np.zeros(piece.point_size)
 
     def meal(
         self,
         amounts: Floats,
+        volume: float,
         deadline: Deadline,
         *,
         adapted: bool,
@@ -103,7 +111,11 @@ class Appetite:
             program.lower[self._exchangeable], program.upper[self._exchangeable] = 0.0, np.inf
         if not grows:
             program.upper[-1] = owed
-        if not (answer := solver.solve(program, deadline)).optimal:
+        answer = self._solve(solver, program, amounts, volume, deadline)
+        if answer.status == status.NUMERIC and grows:
+            # On a trace of food, growth is of the size of the solver's tolerance.
+            return self.meal(amounts, volume, deadline, adapted=adapted, grows=False, exact=exact)
+        if not answer.optimal:
             # Whatever is wrong with this step, the window's own LP will say.
             return Meal(amounts)
         values = answer.values
@@ -111,15 +123,43 @@ class Appetite:
         made = values[window.flux_columns(0)] @ self._mass_made * window.nodes[0].step
         eats = self.owed > 0 or made.max() > _NO_GROWTH * biomass
         paid = (program.matrix[self._from_food] @ values).min() if grows else values[-1]
-        if paid > _ROUNDING * owed and not grows:
+        end, laws = values[window.end_columns(0)[:-1]], self._piece.laws
+        if paid <= (_TRACE if laws else _ROUNDING) * owed:
+            left = [law.species[0] for law in laws if owed and not grows]
+            fluxes = window.nodes[0].step * window.scheme.b @ values[window.flux_columns(0)]
+            paid, end[left] = 0.0, (end - self._piece.change @ fluxes)[left].clip(0)
+        elif not grows:
             self.paying |= values[window.flux_columns(0)].any(axis=0)
         return Meal(
-            values[window.end_columns(0)[:-1]],
-            paid if paid > _ROUNDING * owed else 0.0,
+            end,
+            paid,
             self.atp_yield * burning,
             eats and burning <= _ROUNDING * self._decay * biomass,
             made.mean() / (window.nodes[0].step * biomass or 1.0),
         )
+
+    def _solve(
+        self,
+        solver: Route,
+        program: LinearProgram,
+        start: Floats,
+        volume: float,
+        deadline: Deadline,
+    ) -> Answer:
+        if (surroundings := self._surroundings) is None:
+            return solver.solve(program, deadline)
+        point = self._piece.point(start)
+        surroundings.start_at(start, volume)
+        guess = (point + point[-1] * self._change).clip(0)
+        surroundings.linearise(surroundings.course_to(guess[np.newaxis]))
+        answer = agreeing(
+            surroundings,
+            10 * MISMATCH,
+            lambda: solver.solve(surroundings.applied(program), deadline),
+        )
+        if answer.optimal and point[-1]:
+            self._change = (answer.values[self._window.end_columns(0)] - point) / point[-1]
+        return answer
 
     def _build(self, adapted: bool, grows: bool) -> tuple[LinearProgram, Route]:
         window, piece = self._window, self._piece

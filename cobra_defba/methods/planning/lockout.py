@@ -129,6 +129,7 @@ def lack_of(network: Network, enzymes: Ints) -> str:
 def _in_fastest_growth(network: Network, medium: Mask, biomass: float, deadline: Deadline) -> Mask:
     """Return the states that work in balanced growth, if there is any."""
     network = replace(network, initial=medium.astype(float), dilution=0.0)
+    network = replace(network, substrate=np.full(len(network.km), -1))
     at_work = np.zeros(len(medium), dtype=bool)
     try:
         growth = fastest_growth(network, biomass, None, deadline)

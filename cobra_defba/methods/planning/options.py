@@ -15,10 +15,11 @@ from cobra.util.solver import interface_to_str
 from ... import _checks
 from ...errors import InputError
 from ...formulation.environment import Environment
+from ...formulation.events import BoundChange, Feed
 from ...formulation.grid import TIME_TOLERANCE, checked_times, step_count, tidy, with_cuts
 from ...formulation.network import Network, freeze
 from ...formulation.objectives import Product
-from ...formulation.program import Floats
+from ...formulation.program import Floats, Mask
 from ...formulation.scenarios import Scenarios, corners, listed, worst_of
 from ...formulation.schemes import Scheme, scheme_named
 from ...formulation.tree import Tree
@@ -85,7 +86,7 @@ class Options:
     @property
     def first_network(self) -> Network:
         """The network at time 0; growth rates are judged in it, so it has no dilution."""
-        return replace(self.environment.network(self.environment.phase(0.0)), dilution=0.0)
+        return replace(self.environment.first_network(), dilution=0.0)
 
     @cached_property
     def start(self) -> tuple[Floats, list[str]]:
@@ -96,7 +97,8 @@ class Options:
 
 def checked_options(arguments: Mapping[str, Any]) -> Options:
     """Check the arguments of a method, the model among them, before any solver runs."""
-    given = SimpleNamespace(**{**_CERTAIN, "horizon": None, "times": None, **arguments})
+    absent = {"horizon": None, "times": None, "foresight": True}
+    given = SimpleNamespace(**{**_CERTAIN, **absent, **arguments})
     network = freeze(given.model)
     times, step, settings = _grid(network, given)
     _check_aim(network, given)
@@ -112,6 +114,7 @@ def checked_options(arguments: Mapping[str, Any]) -> Options:
         worst_of(scenarios) if given.worst_case else scenarios,
         plant_factors(network, {} if given.plant is None else given.plant),
         _checks.count(given.robust_horizon, "robust_horizon"),
+        None if given.foresight else _lasting(environment, given.objective),
     )
     settings |= {name: arguments[name] for name in _CERTAIN if arguments.get(name) is not None}
     settings |= {
@@ -123,6 +126,7 @@ def checked_options(arguments: Mapping[str, Any]) -> Options:
         "solver": interface_to_str(interface),
     }
     settings |= ({} if gap is None else {"gap": gap}) | ({"quick": True} if given.quick else {})
+    settings |= {} if given.foresight else {"foresight": False}
     return Options(
         tree=tree,
         scenarios=scenarios,
@@ -146,6 +150,10 @@ def plain_data(option: Any) -> Any:
     """Return an option as JSON holds it. An event names its type and omits an open end."""
     if is_dataclass(option):
         fields = {name: value for name, value in vars(option).items() if value != math.inf}
+        if isinstance(option, Feed):
+            # Its rate says all, unless it has a flow.
+            del fields["concentration"]
+            fields = {name: value for name, value in fields.items() if value or name != "flow"}
         return {"type": type(option).__name__, **plain_data(fields)}
     if isinstance(option, Mapping):
         return {key: plain_data(item) for key, item in option.items()}
@@ -186,6 +194,21 @@ def _check_aim(network: Network, given: SimpleNamespace) -> None:
         raise InputError("discount weighs the biomass integral; final_biomass has none.")
     if given.objective != "final_biomass" and not network.objective_weight.any():
         raise InputError("Every objective weight is 0, so there is nothing to maximise.")
+
+
+def _lasting(environment: Environment, aim: str | Product) -> Mask:
+    """Return the externals that a cell with no foresight takes to stay as they are."""
+    network = environment.base
+    for event in environment.events:
+        if event.foreseen and not isinstance(event, BoundChange):
+            raise InputError(
+                f"With foresight=False the cell foresees no change of its medium, but a "
+                f"{type(event).__name__} has foreseen=True. Leave out one of the two."
+            )
+    lasting = network.is_external.copy()
+    if isinstance(aim, Product):
+        lasting[network.labels.find_state(aim.species)] = False
+    return lasting
 
 
 def _scenarios(network: Network, given: SimpleNamespace) -> Scenarios:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -14,15 +14,17 @@ from ...errors import SolveError
 from ...formulation.objectives import Product
 from ...formulation.program import Floats, LinearProgram
 from ...formulation.scaling import Sizes, expected_sizes
+from ...formulation.surroundings import Surroundings
 from ...formulation.tree import Step
 from ...formulation.window import Window
 from ...solvers.base import Answer, Deadline
+from .agreement import MISMATCH, ROUGH_MISMATCH, Forecast, agreeing
 from .appetite import Appetite
 from .failure import Failure, error_for
 from .lockout import Hold, Lockout
 from .options import Options
 from .sizing import Sizing
-from .stages import Ladder, Stages
+from .stages import ROUGH_SLACKS, Ladder, Stages
 from .starvation import FED, Appetites, Starvation
 
 
@@ -32,7 +34,8 @@ class Plan:
 
     ``answer`` has the values of the last stage, with the objective and the duals of the aim.
     That objective counts starved steps for little, and ``objective_value`` counts them in full.
-    ``floors`` are what the later stages had to keep.
+    ``floors`` are what the later stages had to keep. ``mismatch`` is that of the saturating
+    uptakes, by node.
     """
 
     window: Window
@@ -40,6 +43,7 @@ class Plan:
     hold: Hold
     objective_value: float
     floors: list[float]
+    mismatch: Floats
 
 
 class Planner:
@@ -56,6 +60,7 @@ class Planner:
         self._early, self._keeps_all = early, keeps_all
         self._steps: Sequence[Step] = ()
         self._sizes: Sizes | None = None
+        self._forecast: Forecast | None = None
 
     def size_for(self, steps: Sequence[Step], amounts: Floats) -> Sizes:
         """Return sizes that suit a state, which are those in use if they do."""
@@ -82,20 +87,28 @@ class Planner:
         # Should the time run out, half a window must not pass for the last one.
         self._steps = ()
         nodes, self._branches = tree.nodes(steps)
-        self.window = Window(nodes, tree.scheme, sizes, tree.shared_columns)
+        self.window = Window(nodes, tree.scheme, sizes, tree.shared_columns, tree.lasting)
         self._sizing, self._starvation = Sizing(self.window), None
         if self.options.network.respiration is not None:
             self._starvation = Starvation(self.window, self._appetites)
+        varies = Surroundings.matter_in(self.window)
+        self._surroundings = Surroundings(self.window) if varies else None
         self._built: tuple[LinearProgram, Floats, Stages] | None = None
         self._routes.take(self.window)
         self._steps = steps
 
-    def start_at(self, amounts: Floats, deadline: Deadline, *, in_turn: bool = True) -> None:
+    def start_at(
+        self, amounts: Floats, time: float, deadline: Deadline, *, in_turn: bool = True
+    ) -> None:
         """Take the state that the window starts from, with what it cannot make or pay for."""
+        self._time, volume = time, self.options.environment.volume(time)
         self._hold = self._held(amounts, deadline)
         if self._starvation is not None:
             in_turn &= self.options.objective != "final_biomass"
-            self._starvation.begin(self._hold.start, deadline, in_turn=in_turn)
+            self._starvation.begin(self._hold.start, volume, deadline, in_turn=in_turn)
+        if (surroundings := self._surroundings) is not None:
+            surroundings.start_at(self._hold.start, volume)
+            surroundings.linearise(surroundings.course_to(self._expected_ends(surroundings)))
 
     def release(self) -> None:
         """Stop taking the fed periods in turn, for an aim that is not their biomass integral."""
@@ -111,24 +124,26 @@ class Planner:
         """Return the LP of a stage."""
         program = self.window.starting_at(self._stages.programs[stage], self._hold.start)
         program = program.with_fixed(self._hold.columns, 0.0)
-        return program if self._starvation is None else self._starvation.applied(program)
+        program = program if self._starvation is None else self._starvation.applied(program)
+        return program if self._surroundings is None else self._surroundings.applied(program)
 
     def solve(self, amounts: Floats, time: float, deadline: Deadline) -> Plan:
         """Return the best plan from a state, or raise the error that says why there is none."""
-        self.start_at(amounts, deadline)
+        self.start_at(amounts, time, deadline)
         ladder = Ladder(self.program, partial(self._solve_stage, deadline))
-        return self.plan(ladder, time, deadline, resize=True)
+        return self.plan(ladder, deadline, resize=True)
 
-    def plan(
-        self, ladder: Ladder, time: float, deadline: Deadline, *, resize: bool = False
-    ) -> Plan:
+    def plan(self, ladder: Ladder, deadline: Deadline, *, resize: bool = False) -> Plan:
         """Climb a ladder of this window's stages to a plan, or raise.
 
         With ``resize``, its programs are this planner's own, whose sizes may change.
         """
+        ladder.slacks = ROUGH_SLACKS if self._saturates else ladder.slacks
         answer = self._optimum(ladder, deadline, resize)
         if not answer.optimal:
-            raise self._error(answer.status, time)
+            raise self._error(answer.status, self._time)
+        if self._saturates and self._surroundings is not None and self.window.lasting is None:
+            self._forecast = Forecast(self._surroundings, answer.values, self._time)
         return self._plan_of(answer, ladder.floors)
 
     def _plan_of(self, answer: Answer, floors: list[float]) -> Plan:
@@ -136,7 +151,32 @@ class Planner:
         if self.starves and not isinstance(self.options.objective, Product):
             value = float(self._stages.whole_aim @ answer.values[: self.window.width])
         answer = replace(answer, duals=self.window.with_joint_rents(answer.duals))
-        return Plan(self.window, answer, self._hold, value, floors)
+        mismatch = np.zeros(len(self.window.nodes))
+        if self._surroundings is not None:
+            mismatch = self._surroundings.mismatch(answer.values)
+        return Plan(self.window, answer, self._hold, value, floors, mismatch)
+
+    @property
+    def _saturates(self) -> bool:
+        return self._surroundings is not None and self._surroundings.saturates
+
+    def _expected_ends(self, surroundings: Surroundings) -> Floats:
+        """Guess the point after each node, to take the first tangents of the uptake limits at."""
+        if self._forecast is not None:
+            return self._forecast.ends_for(surroundings, self._time)
+        if self._starvation is not None:
+            return self._starvation.ends
+        ends = [self.window.nodes[0].piece.point(self._hold.start)] * (len(self.window.nodes) + 1)
+        for index, node in enumerate(self.window.nodes):
+            amounts = ends[node.parent][:-1]
+            ends[index] = node.piece.point(amounts if node.jump is None else node.jump(amounts))
+        return np.array(ends[:-1])
+
+    def _agreeing(self, solve: Callable[[], Answer]) -> Answer:
+        if (surroundings := self._surroundings) is None:
+            return solve()
+        kept = [self._keeps_all or node.parent < 0 for node in self.window.nodes]
+        return agreeing(surroundings, np.where(kept, MISMATCH, ROUGH_MISMATCH), solve)
 
     def scenario_values(self, plan: Plan) -> Floats:
         """Return the mean objective of each scenario's branches."""
@@ -163,6 +203,8 @@ class Planner:
         for stage in range(1, len(self._stages.programs)):
             if not answer.optimal:
                 break
+            if self._saturates and self._surroundings is not None:
+                self._surroundings.linearise(self._surroundings.course_in(answer.values))
             if isinstance(aim, Product) and stage == 1:
                 self.release()
                 growth = (ladder.program(1).matrix[[-1]] @ answer.values)[0]
@@ -172,7 +214,7 @@ class Planner:
             else:
                 # Tie-breaks leave the same food, and so the same steps starved.
                 ladder.floors.append(answer.objective)
-                answer = ladder.attempt(stage)
+                answer = self._agreeing(partial(ladder.attempt, stage))
             # The stage before has a solution that meets these rows, so only rounding is to blame.
             if answer.status == status.INFEASIBLE:
                 return Answer(status.NUMERIC)
@@ -186,6 +228,7 @@ class Planner:
             climbs, discounted = len(self._stages.programs) > 1, self.options.discount > 0
             sized = partial(self._sizing.solve, climbs=climbs, discounted=discounted)
             solve = partial(sized, solve, self._hold.start, deadline)
+        solve = partial(self._agreeing, solve)
         while starvation is not None:
             answer = solve()
             infeasible = answer.status == status.INFEASIBLE

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
@@ -51,6 +52,7 @@ class KeptStep:
     integral: float
     residual: float
     gap: float
+    mismatch: float
     seeded: Ints
     lacking: Ints
 
@@ -93,6 +95,7 @@ def read_step(options: Options, plan: Plan, index: int, time: float, end_time: f
         integral=node.step * float(weights @ points @ network.objective_weight),
         residual=answer.residuals[window.row_starts[index] : window.row_starts[peers.stop]].max(),
         gap=answer.gap,
+        mismatch=plan.mismatch[peers].max(),
         seeded=np.flatnonzero(plan.hold.seeded & (index == 0)),
         lacking=np.flatnonzero(plan.hold.lacking[index]),
     )
@@ -157,6 +160,15 @@ def assemble(
     gap = float(max(step.gap for step in steps))
     if options.quick:
         notes.append(f"A quick run: feasible, and an estimated {gap:.2%} short of the optimum.")
+    mismatch, saturates = float(max(step.mismatch for step in steps)), network.km.any()
+    if saturates:
+        gap = gap if options.quick else math.inf
+        notes.append(
+            f"Saturating uptake: the laws hold within {mismatch:.0e}. "
+            "The course is a local optimum at best."
+        )
+    environment = options.environment
+    jumps = [environment.jump(time) for time in times]
 
     def by_step(field: str, columns: pd.Index, pick: Any = slice(None)) -> pd.DataFrame:
         # Adding zero turns -0.0 into 0.0.
@@ -166,7 +178,7 @@ def assemble(
     return Solution(
         method=method,
         model_id=labels.model_id,
-        status="feasible" if options.quick and status == "optimal" else status,
+        status="feasible" if (options.quick or saturates) and status == "optimal" else status,
         gap=gap,
         objective_value=_objective_value(options, steps),
         residual=float(max(step.residual for step in steps)),
@@ -179,6 +191,9 @@ def assemble(
         shadow_prices=by_step("shadow_prices", species.index),
         capacity_prices=by_step("capacity_prices", enzymes, network.catalysts),
         dilution=pd.Series([step.dilution for step in steps], times[:-1], name="dilution"),
+        volume=pd.Series([environment.volume(time) for time in times], times, name="volume"),
+        sampled=pd.Series([1 - j.stays if j else 0.0 for j in jumps], times, name="sampled"),
+        mismatch=mismatch,
         species=species,
         reactions=reactions,
         groups={name: list(members) for name, members in labels.groups.items()},

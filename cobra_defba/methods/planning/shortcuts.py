@@ -16,6 +16,7 @@ from ...formulation.scenarios import Scenarios
 from ...formulation.tree import Step, Tree
 from ...formulation.window import Window
 from ...solvers.base import Answer, Deadline
+from .agreement import MISMATCH
 from .lockout import Hold, Lockout
 from .options import Options
 from .planner import Plan, Planner
@@ -105,7 +106,9 @@ class RunPlanner(Planner):
             return self._routes.solve(stage, program, deadline, rehearse)
 
         def show(answer: Answer) -> None:
-            watch(self._plan_of(answer if stage == aim else replace(answer, gap=math.inf), []))
+            plan = self._plan_of(answer if stage == aim else replace(answer, gap=math.inf), [])
+            if plan.mismatch.max() <= MISMATCH:
+                watch(plan)
 
         if (answer := self._routes.solve(stage, program, deadline, rehearse, show)).optimal:
             show(replace(answer, gap=max(answer.gap, self._loss)))
@@ -120,14 +123,14 @@ class RunPlanner(Planner):
         with suppress(InputError, SolveError):
             rehearsal.use_sizes(self.window.sizes, self._appetites)
             rehearsal.prepare(steps, start)
-            return rehearsal.solve(start, 0.0, deadline).answer.gap
+            return rehearsal.solve(start, self._time, deadline).answer.gap
         return self._loss
 
     @cached_property
     def _rehearsal(self) -> Planner:
         options, tree = self.options, self.options.tree
         if len(tree.scenarios) > 1:
-            tree = Tree(options.environment, options.scheme, Scenarios(), {})
+            tree = Tree(options.environment, options.scheme, Scenarios(), {}, lasting=tree.lasting)
         options = replace(options, tree=tree, parsimonious=False, worst_case=False)
         routes = self._routes.for_a_rehearsal()
         return Planner(options, routes, self._lockout, early=False, keeps_all=False)

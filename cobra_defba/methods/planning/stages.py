@@ -19,6 +19,8 @@ from .starvation import Starvation
 
 # How much of an optimum a later stage may give up; the next is tried if rounding forbids one.
 _SLACKS = (1e-10, 1e-8, 1e-7)
+# The same where uptakes saturate, since an optimum is then only as exact as its mismatch.
+ROUGH_SLACKS = (1e-5, 1e-3)
 
 
 class Stages:
@@ -102,6 +104,7 @@ class Ladder:
     ) -> None:
         self.program, self.solve = program, solve
         self.floors: list[float] = []
+        self.slacks: tuple[float, ...] = _SLACKS
 
     def floored(self, stage: int, slack: float = _SLACKS[-1]) -> LinearProgram:
         """Return the LP of a stage with the floors in place."""
@@ -111,7 +114,7 @@ class Ladder:
 
     def attempt(self, stage: int) -> Answer:
         """Solve a stage, with floors as high as rounding allows."""
-        for slack in _SLACKS if stage else [0.0]:
+        for slack in self.slacks if stage else [0.0]:
             answer = self.solve(stage, self.floored(stage, slack))
             if answer.status not in (status.INFEASIBLE, status.NUMERIC):
                 break

@@ -49,13 +49,17 @@ class Starvation:
     """The kind of each node of a window, and what that does to its LP.
 
     ``appetites`` gives that of a slice and a step, and may serve all windows of the same sizes.
+    ``ends`` has the point after each node for the cell from which the kinds were foreseen.
     """
 
     def __init__(self, window: Window, appetites: Appetites) -> None:
         self._window, self._appetites = window, appetites
         nodes, every = window.nodes, range(len(window.nodes))
         self.kinds, self._paid = np.full(len(nodes), FED), np.zeros(len(nodes))
-        self._growth = np.zeros(len(nodes))
+        self._growth, self._leeway = np.zeros((2, len(nodes)))
+        self.ends = np.zeros((len(nodes), window.point_size))
+        # What food can pay then depends on the whole course, which a guess has only roughly.
+        self._saturates = any(piece.laws for piece in window.pieces)
         self._fluxes = np.array([window.flux_columns(index) for index in every])
         self._burning = self._fluxes[:, :, nodes[0].piece.burning]
         self._from_food = np.array(
@@ -111,21 +115,25 @@ class Starvation:
         program = program.with_fixed(np.concatenate(closed), 0.0)
         program.lower[window.biomass_columns] = self._least_biomass
         lower, upper = program.row_lower.copy(), program.row_upper.copy()
-        lower[self._from_food[~fed]] = (1 - _SLACK) * self._paid[~fed, np.newaxis]
-        upper[self._from_food[starved]] = (1 + _SLACK) * self._paid[starved, np.newaxis]
+        least = ((1 - _SLACK) * self._paid - self._leeway).clip(0)
+        most = (1 + _SLACK) * self._paid + self._leeway * (self._paid > 0)
+        lower[self._from_food[~fed]] = least[~fed, np.newaxis]
+        upper[self._from_food[starved]] = most[starved, np.newaxis]
         return replace(program, row_lower=lower, row_upper=upper)
 
-    def begin(self, amounts: Floats, deadline: Deadline, *, in_turn: bool) -> None:
+    def begin(self, amounts: Floats, volume: float, deadline: Deadline, *, in_turn: bool) -> None:
         """Guess the kinds from the window's start, up to the second fed period if ``in_turn``."""
         self.release()
         self._checked, self._settled, self._in_turn = 0, 0, in_turn
+        self._volumes = self._window.volumes(volume)[:, 0]
         self._foresee(0, amounts, deadline)
-        self._guess = amounts, in_turn, self.kinds.copy()
+        self._guess = amounts, volume, in_turn, self.kinds.copy()
 
     def guesses_otherwise(self, deadline: Deadline) -> bool:
         """Return whether ``begin`` would now guess other kinds, as its solvers know more ways."""
-        (amounts, in_turn, kinds), again = self._guess, Starvation(self._window, self._appetites)
-        again.begin(amounts, deadline, in_turn=in_turn)
+        amounts, volume, in_turn, kinds = self._guess
+        again = Starvation(self._window, self._appetites)
+        again.begin(amounts, volume, deadline, in_turn=in_turn)
         return bool((again.kinds != kinds).any())
 
     def correct(self, values: Floats, deadline: Deadline) -> bool:
@@ -177,16 +185,21 @@ class Starvation:
         for index, node in enumerate(nodes[first:], first):
             parent = node.parent
             if parent >= first and self._later[parent]:
-                self._later[index] = True
+                self._later[index], self.ends[index] = True, self.ends[parent]
                 continue
             start = ends[parent] if node.jump is None else node.jump(ends[parent])
-            if parent >= first and self._goes_on_starving(index):
-                meal = self._appetite(index).meal(start, deadline, adapted=False, grows=False)
-                verdict = STARVED, 0.0, meal
+            if self._window.renewed(node).any():
+                verdict = self._in_the_same_medium(index, amounts, deadline, prepared[parent])
+            elif parent >= first and self._goes_on_starving(index):
+                meal = partial(self._appetite(index).meal, start, self._volumes[index], deadline)
+                verdict = STARVED, 0.0, meal(adapted=False, grows=False)
             else:
                 verdict = self._judge(index, start, deadline, adapted=prepared[parent])
-            self.kinds[index], self._paid[index], meal = verdict
-            ends[index], self._growth[index] = meal.end, meal.growth
+            self.kinds[index], self._paid[index], eaten = verdict
+            ends[index], self._growth[index] = eaten.end, eaten.growth
+            self.ends[index] = node.piece.point(eaten.end)
+            owed = self._appetite(index).owed * self.ends[index, -1]
+            self._leeway[index] = _WORTH_A_SOLVE * owed * (self._saturates and parent >= 0)
             starved = self.kinds[index] == STARVED
             prepared[index] = prepared[parent] or not starved
             ran_out[index] = starved and (has_eaten or prepared[index])
@@ -198,11 +211,23 @@ class Starvation:
         np.minimum.at(self._paid, leaders, self._paid.copy())
         self.kinds, self._paid = self.kinds[leaders], self._paid[leaders]
 
+    def _in_the_same_medium(
+        self, index: int, amounts: Floats, deadline: Deadline, adapted: bool
+    ) -> tuple[int, float, Meal]:
+        """Judge a node that has the window's first medium again, in proportion to its biomass."""
+        nodes, parent = self._window.nodes, self._window.nodes[index].parent
+        kind = self.kinds[parent]
+        if nodes[index].piece is not nodes[parent].piece:
+            meal = self._appetites(nodes[index].piece, nodes[0].step).meal
+            eaten = meal(amounts, self._volumes[0], deadline, adapted=adapted, grows=True)
+            kind = FED if eaten.fed else STARVED
+        return (STARVED, 0.0, Meal(amounts)) if kind == STARVED else (FED, np.inf, Meal(amounts))
+
     def _judge(
         self, index: int, start: Floats, deadline: Deadline, *, adapted: bool
     ) -> tuple[int, float, Meal]:
         """Return a node's kind, what food must pay in it, and the meal to go on from."""
-        meal = partial(self._appetite(index).meal, start, deadline)
+        meal = partial(self._appetite(index).meal, start, self._volumes[index], deadline)
         if (own := meal(adapted=adapted, grows=True)).fed:
             return FED, np.inf, own
         if not adapted and (best := meal(adapted=True, grows=True)).fed:
@@ -222,7 +247,8 @@ class Starvation:
         if kind != self.kinds[index]:
             return bool(kind < self.kinds[index])
         owed = self._appetite(index).owed * before[-1]
-        slack = _WORTH_A_SOLVE if kind == ADAPTING or self._supplied[index] else _SLACK
+        roughly = kind == ADAPTING or self._supplied[index] or self._saturates
+        slack = _WORTH_A_SOLVE if roughly else _SLACK
         return bool(paid > self._paid[index] + slack * owed)
 
     def _goes_on_starving(self, index: int) -> bool:
