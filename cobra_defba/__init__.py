@@ -31,6 +31,9 @@ from .errors import (
     UnboundedError,
     UnknownIdError,
 )
+from .fitting.comparison import compare
+from .fitting.measurements import Measurements
+from .fitting.reading.reader import read_measurements
 from .formulation.events import Bolus, BoundChange, Dilution, Feed, MediumShift, Sample
 from .formulation.feeds import read_feeds
 from .formulation.objectives import Product
@@ -80,6 +83,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "Macromolecule",
+    "Measurements",
     "MediumShift",
     "Monod",
     "NumericalError",
@@ -103,6 +107,7 @@ __all__ = [
     "build_problem",
     "calibrate",
     "check_kcats",
+    "compare",
     "conversion_report",
     "convert",
     "defba",
@@ -131,6 +136,7 @@ __all__ = [
     "rba",
     "rdefba",
     "read_feeds",
+    "read_measurements",
     "read_sbml_model",
     "sample_factors",
     "sdefba",
