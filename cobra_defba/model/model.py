@@ -74,8 +74,6 @@ class DefbaModel(CarefulModel):
     basal_share : float
         The share of the biomass, by mass, that an enzyme starts from when the cell needs it
         and has none to make it with. With 0, the default, such an enzyme never appears.
-    volume : float
-        Litres of culture at time 0; 1 by default. A concentration is an amount over it.
     lag : float
         The time for which the inoculum does nothing, not even maintenance; 0 by default.
 
@@ -92,8 +90,8 @@ class DefbaModel(CarefulModel):
         RunDefaults(), _checks.instance_of(RunDefaults, "a cobra_defba.RunDefaults")
     )
     basal_share = Undoable(0.0, _trace)
-    volume = Undoable(1.0, _checks.positive)
     lag = Undoable(0.0, _checks.non_negative)
+    _volume = Undoable(1.0, _checks.positive)
     _initial_biomass = Undoable[float | None](None, optional(_checks.positive))
 
     def __init__(
@@ -160,6 +158,17 @@ class DefbaModel(CarefulModel):
         if biomass is not None and (stated := _stated_biomass(self)) is not None:
             for part in self.macromolecules:
                 part.initial_amount = part.initial_amount * (biomass / stated) if stated else None
+
+    @property
+    def volume(self) -> float:
+        """Litres at time 0; 1 by default. Amounts stay, but a gas keeps its concentration."""
+        return self._volume
+
+    @volume.setter
+    def volume(self, litres: float) -> None:
+        old, self._volume = self._volume, litres
+        for gas in (species for species in self.externals if species.kla):
+            gas.initial_amount *= self._volume / old
 
     @property
     def starvation_decay(self) -> float | None:

@@ -14,11 +14,11 @@ from .. import _checks
 from .species import External, Macromolecule
 from .traits import ReactionTraits
 
-_OF_REACTIONS = {"kcat", *(field.name for field in fields(ReactionTraits))} - {"origin"}
+_OF_REACTIONS = {"kcat", "vmax", *(field.name for field in fields(ReactionTraits))} - {"origin"}
 _OF_SPECIES = {*Macromolecule._FIELDS, *External._FIELDS}
 _OF_MODELS = {
     "initial_amounts", "initial_biomass", "uncertainty", "defaults", "units", "basal_share",
-    "starvation_decay",
+    "starvation_decay", "volume",
 }  # fmt: skip
 
 
@@ -41,7 +41,7 @@ def warn_of_idle_attributes(model: cobra.Model) -> None:
         for name in _OF_REACTIONS.intersection(vars(reaction)):
             _checks.warn(
                 f"The attribute {name} of reaction {reaction.id!r} has no effect. Use "
-                "model.set_kcat, set_maintenance or set_proportional_bounds."
+                "model.set_kcat, set_maintenance, set_proportional_bounds or set_monod."
             )
             return
     _warn_of_near_names([model], _OF_MODELS)

@@ -21,7 +21,7 @@ from ..model import Units
 from . import exact_csv
 
 FORMAT = "cobra_defba solution"
-VERSION = 1
+VERSION = 2
 MAX_UNPACKED_BYTES = MAX_FILE_BYTES
 MAX_MANIFEST_BYTES = 32 * 2**20
 
@@ -29,7 +29,9 @@ _MANIFEST = "solution.json"
 # Files from before the gap was saved lack it. Their runs proved this one, or a smaller.
 _EARLIER_GAP = 5e-7
 _RATES = ("fluxes", "exchange", "saturation", "shadow_prices", "capacity_prices", "dilution")
-_TABLES = ("amounts", *_RATES, "species", "reactions")
+# Files from before a culture had a volume lack these; they are of 1 L, with no samples.
+_CULTURE = ("volume", "sampled")
+_TABLES = ("amounts", *_RATES, *_CULTURE, "species", "reactions")
 _FACTS: dict[str, type | tuple[type, ...]] = {
     "method": str,
     "model_id": str,
@@ -37,6 +39,7 @@ _FACTS: dict[str, type | tuple[type, ...]] = {
     "objective_value": (float, int),
     "residual": (float, int),
     "gap": (float, int),
+    "mismatch": (float, int),
     "groups": dict,
     "settings": dict,
     "robustness": dict,
@@ -68,7 +71,9 @@ _DAMAGE = (
 def write(fields: Mapping[str, Any], path: PathLike) -> None:
     """Write the fields of a solution. Equal solutions give equal bytes."""
     tables = {name: pd.DataFrame(fields[name]) for name in _TABLES}
-    manifest = {"format": FORMAT, "version": VERSION} | {name: fields[name] for name in _FACTS}
+    # A reader of version 1 would take what a sample removes for a loss of biomass.
+    version = VERSION if fields["sampled"].any() else 1
+    manifest = {"format": FORMAT, "version": version} | {name: fields[name] for name in _FACTS}
     manifest["units"] = asdict(fields["units"])
     manifest["tables"] = {name: exact_csv.layout(table) for name, table in tables.items()}
     members = {_MANIFEST: json.dumps(_strict(manifest), indent=1, allow_nan=False).encode()}
@@ -110,16 +115,21 @@ def _read_fields(archive: zipfile.ZipFile, path: PathLike) -> dict[str, Any]:
             "unpacked. Unzip it to get at its CSV tables."
         )
     folder = _folder_of_manifest(archive, path)
-    manifest = {"gap": _EARLIER_GAP} | _read_manifest(archive, folder + _MANIFEST, path)
+    manifest = _read_manifest(archive, folder + _MANIFEST, path)
+    manifest = {"gap": _EARLIER_GAP, "mismatch": 0.0} | manifest
     fields = {name: _entry(manifest, name, kind) for name, kind in _FACTS.items()}
     fields["units"] = Units(**fields["units"])
+    layouts = _entry(manifest, "tables", dict)
     for name in _TABLES:
-        layout = _entry(_entry(manifest, "tables", dict), name, dict)
-        content = _member(archive, f"{folder}{name}.csv")
-        fields[name] = exact_csv.load(content, layout, f"{name}.csv")
-    if list(fields["dilution"]) != ["dilution"]:
-        raise ValueError("dilution.csv must have the one column 'dilution'")
-    return fields | {"dilution": fields["dilution"]["dilution"]}
+        if name in _CULTURE and name not in layouts and manifest["version"] == 1:
+            continue
+        layout, content = _entry(layouts, name, dict), _member(archive, f"{folder}{name}.csv")
+        fields[name] = table = exact_csv.load(content, layout, f"{name}.csv")
+        if name in ("dilution", *_CULTURE):
+            if list(table) != [name]:
+                raise ValueError(f"{name}.csv must have the one column {name!r}")
+            fields[name] = table[name]
+    return fields
 
 
 def _folder_of_manifest(archive: zipfile.ZipFile, path: PathLike) -> str:
@@ -184,11 +194,15 @@ def _check_tables(fields: Mapping[str, Any]) -> None:
     times = fields["amounts"].index
     if len(times) < 2 or times.dtype.kind != "f" or not (np.diff(times) > 0).all():
         raise ValueError("amounts.csv needs two or more times in rising order")
-    for name in ("amounts", *_RATES):
-        if name != "amounts" and not fields[name].index.equals(times[:-1]):
+    for name in ("amounts", *_RATES, *(name for name in _CULTURE if name in fields)):
+        if not fields[name].index.equals(times[:-1] if name in _RATES else times):
             raise ValueError(f"the times of {name}.csv differ from those of amounts.csv")
         if any(dtype.kind != "f" for dtype in pd.DataFrame(fields[name]).dtypes):
             raise ValueError(f"{name}.csv must hold numbers")
+    if "volume" in fields and not fields["volume"].between(0, math.inf, "neither").all():
+        raise ValueError("volume.csv must hold volumes above 0")
+    if "sampled" in fields and not fields["sampled"].between(0, 1, "left").all():
+        raise ValueError("sampled.csv must hold shares from 0 to under 1")
     for name, values in (("species", "amounts"), ("reactions", "fluxes")):
         table = fields[name]
         if list(table.index) != list(fields[values].columns) or not table.index.is_unique:

@@ -182,9 +182,11 @@ class Solution(Summarised):
             "status": f"{self.status}, worst residual {self.residual:.1e}",
             "objective": quantity(self.objective_value),
             "gap": self._gap_text(),
+            "mismatch": self._mismatch_text(),
             "time": f"0 to {quantity(biomass.index[-1], units.time)} in {len(self.fluxes)} steps",
             "horizon": quantity(horizon, units.time) if horizon else "",
             "scenarios": self._scenario_text(),
+            "volume": self._volume_text(),
             "biomass": f"{biomass.iloc[0]:.6g} to {quantity(biomass.iloc[-1], units.mass)}",
             "biomass consumed": quantity(consumed, units.mass)
             * bool(consumed > 1e-9 * biomass.max()),
@@ -215,6 +217,19 @@ class Solution(Summarised):
         if is_quick(self):
             return f"an estimated loss of {self.gap:.2%} of {whose}"
         return f"at most {self.gap:.1e} of {whose}" if self.gap else "0"
+
+    def _mismatch_text(self) -> str:
+        # Only a law makes a run that is not quick merely feasible.
+        has_laws = self.mismatch > 0 or (self.status == "feasible" and not is_quick(self))
+        return f"at most {self.mismatch:.1e} of a saturating uptake's limit" * has_laws
+
+    def _volume_text(self) -> str:
+        volume, samples = self.volume, int((self.sampled > 0).sum())
+        if (volume == 1).all() and not samples:
+            return ""
+        start = f"{volume.iloc[0]:.6g} to " * (volume.nunique() > 1)
+        taken = f", after {samples} sample{'s' * (samples > 1)}" * bool(samples)
+        return f"{start}{quantity(volume.iloc[-1], 'L')}{taken}"
 
     def _scenario_text(self) -> str:
         facts = self.robustness

@@ -139,6 +139,7 @@ def test_the_solutions_facts(solution):
     assert solution.objective_value == solution.amounts["wall"].iloc[-1]
     assert 0 < solution.residual < 1e-9
     assert solution.gap == 5e-7
+    assert (set(solution.volume), set(solution.sampled), solution.mismatch) == ({1}, {0}, 0)
     assert solution.units == cd.Units(time="min", amount="mmol", mass="µg")
     assert solution.groups == {"Transport": ["AB", "a", "up_1"], "outer": ["transport"]}
     assert solution.notes == [

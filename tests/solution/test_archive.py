@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from small_models import self_maker
 
 import cobra_defba as cd
 from cobra_defba.solution import archive, exact_csv
@@ -131,7 +132,7 @@ def test_a_file_zipped_again_in_a_folder_is_read(solution, saved):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (in_manifest(version=2), "version 2.*Upgrade"),
+        (in_manifest(version=3), "version 3.*Upgrade"),
         (in_manifest(format="other"), "not a solution file"),
         (in_manifest(method="fba"), "'fba' is not a method"),
         (in_manifest(residual="small"), "no usable 'residual'"),
@@ -183,3 +184,47 @@ def test_a_failed_save_keeps_the_old_file(solution, saved, monkeypatch):
         solution.save(saved)
     assert saved.read_bytes() == before
     assert list(saved.parent.iterdir()) == [saved]
+
+
+@pytest.fixture(scope="module")
+def sampled():
+    model = self_maker(food=10)
+    model.volume = 2
+    model.set_monod("grow", cd.Monod(0.4, 3))
+    events = [cd.Feed("N", flow=0.5, concentration=4), cd.Sample(0.5, time=1)]
+    return cd.defba(model, end_time=2, step=0.5, events=events)
+
+
+def manifest_of(path):
+    with zipfile.ZipFile(path) as file:
+        return json.loads(file.read("solution.json"), parse_constant=pytest.fail)
+
+
+def test_only_samples_need_version_2(sampled, tmp_path):
+    assert_round_trip(sampled, path := tmp_path / "run.zip")
+    assert (manifest_of(path)["version"], manifest_of(path)["gap"]) == (2, {"$float": "inf"})
+    assert list(cd.load_solution(path).volume) == [2, 2.25, 2, 2.25, 2.5]
+    assert_round_trip(replace(sampled, sampled=None, mismatch=1e-5), path)
+    assert manifest_of(path)["version"] == 1
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (in_member("volume.csv", b"2.25", b"-2.25"), "volumes above 0"),
+        (in_member("volume.csv", b"0.5,", b"0.6,"), "times of volume.csv"),
+        (in_member("sampled.csv", b"2.0,0.0", b"2.0,1.0"), "shares from 0 to under 1"),
+        (lambda members: members.pop("sampled.csv"), "sampled.csv is missing"),
+    ],
+)
+def test_a_damaged_volume_is_named(sampled, tmp_path, change, message):
+    sampled.save(tmp_path / "run.zip")
+    rewrite(tmp_path / "run.zip", change)
+    with pytest.raises(cd.FileFormatError, match=message):
+        cd.load_solution(tmp_path / "run.zip")
+
+
+def test_the_summary_tells_of_volume_and_laws_only_if_there_are_any(sampled, solution):
+    assert sampled.summary()["volume"] == "2 to 2.5 L, after 1 sample"
+    assert "saturating uptake" in replace(sampled, mismatch=0.0).summary()["mismatch"]
+    assert not {"volume", "mismatch"} & solution.summary().keys()

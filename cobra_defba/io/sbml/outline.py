@@ -69,12 +69,14 @@ _ATTRIBUTES = {
     "ram:reaction": {"kcatforward", "kcatbackward", "maintenancescaling"},
     "defba:model": {
         "formatVersion", "timeUnit", "amountUnit", "massUnit", "endTime", "step", "horizon",
-        "initialBiomass", "basalShare", "exact",
+        "initialBiomass", "basalShare", "volume", "lag", "exact",
     },
-    "defba:species": {"kind", "fixedObjectiveWeight", "maxFraction", "inflow", "exact"},
+    "defba:species": {
+        "kind", "fixedObjectiveWeight", "maxFraction", "inflow", "kla", "saturation", "exact",
+    },
     "defba:reaction": {
         "proportionalLower", "proportionalUpper", "kcatFactorLow", "kcatFactorHigh", "origin",
-        "respiration", "exact",
+        "respiration", "substrate", "km", "exact",
     },
 }  # fmt: skip
 

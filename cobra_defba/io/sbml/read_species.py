@@ -116,7 +116,8 @@ def _external(id: str, item: Any, extras: Extras, amount: float | None) -> Exter
     species = External(id)
     species.unlimited = item.getConstant() or item.getBoundaryCondition() or amount == math.inf
     species.initial_amount = 0.0 if amount is None or amount == math.inf else amount
-    species.inflow = our_number(extras, "inflow", 0.0, repr(id))
+    for field in ("inflow", "kla", "saturation"):
+        setattr(species, field, our_number(extras, field, 0.0, repr(id)))
     return species
 
 

@@ -20,6 +20,7 @@ from .read_genes import GeneProducts
 from .read_reactions import ReactionReader
 from .read_species import read_species
 from .source import Source, look_up, our_number
+from .uptake_laws import read_law
 from .versions import upgrade
 from .vocabulary import AMOUNT_UNITS, OURS, TIME_UNITS
 
@@ -77,8 +78,9 @@ def _build(source: Source, ignore_regulation: bool) -> DefbaModel:
     _read_groups(source, model, species, reactions, products.genes)
     # After the groups, since an exact subsystem overrides the one that they give.
     for item in source.model.getListOfReactions():
-        if item.getIdAttribute() in reactions:
-            read_metadata(reactions[item.getIdAttribute()], item, source.extras(item))
+        if (reaction := reactions.get(item.getIdAttribute())) is not None:
+            read_metadata(reaction, item, source.extras(item))
+            read_law(reaction, source.extras(item), species)
     read_own_lp(source, model, reactions)
     upgrade(model, int(source.extras(source.model).ours.get("formatVersion", 1)))
     return model
@@ -107,6 +109,8 @@ def _empty_model(source: Source) -> DefbaModel:
     )
     model.initial_biomass = our_number(extras, "initialBiomass", None, owner)
     model.basal_share = our_number(extras, "basalShare", 0.0, owner)
+    model.volume = our_number(extras, "volume", 1.0, owner)
+    model.lag = our_number(extras, "lag", 0.0, owner)
     return model
 
 

@@ -23,6 +23,7 @@ from . import vocabulary
 from .elements import Ids, add_element, add_ours, add_ram
 from .own_lp import write_additions
 from .safe_xml import collector_paused
+from .uptake_laws import write_law
 from .versions import version_for
 from .vocabulary import NOT_XML, TYPE_GROUPS, format_number, quote_text
 from .write_genes import GeneWriter
@@ -112,6 +113,8 @@ class _Writer:
             "horizon": defaults.horizon,
             "initialBiomass": self.model.initial_biomass,
             "basalShare": self.model.basal_share or None,
+            "volume": None if self.model.volume == 1 else self.model.volume,
+            "lag": self.model.lag or None,
         }
         return {
             "formatVersion": str(version_for(self.model)),
@@ -182,6 +185,7 @@ class _Writer:
                 parent, "reaction", reaction, self.reactions[id], "R_", ours, exact
             )
             self.genes.write_rule(reaction, element)
+            write_law(reaction, element, self.species)
             add_ram(
                 element,
                 kcatForward=format_number(traits.kcat_forward) if traits.enzyme else "",
@@ -311,8 +315,9 @@ def _species_annotations(species: cobra.Metabolite) -> tuple[dict[str, str], dic
             ours["fixedObjectiveWeight"] = "true"
         if species.max_fraction != 1:
             ours["maxFraction"] = format_number(species.max_fraction)
-    elif isinstance(species, External) and species.inflow:
-        ours["inflow"] = format_number(species.inflow)
+    elif isinstance(species, External):
+        supply = {"inflow": species.inflow, "kla": species.kla, "saturation": species.saturation}
+        ours = {key: format_number(value) for key, value in supply.items() if value}
     keys = ("molecularWeight", "objectiveWeight", "biomassPercentage")
     ram = dict(zip(keys, map(format_number, numbers), strict=True))
     return {**ram, "speciesType": _ram_type(species)}, ours

@@ -4,6 +4,7 @@ import ast
 import copy
 import gzip
 import math
+import pickle
 
 import cobra
 import libsbml
@@ -17,7 +18,8 @@ from cobra_defba.model import additions_of, update_traits
 
 FIELDS = (
     "compartment", "formula", "charge", "kind", "weight", "_objective_weight", "degradation",
-    "quota", "max_fraction", "initial_amount", "inflow", "decay", "unlimited",
+    "quota", "max_fraction", "initial_amount", "inflow", "decay", "unlimited", "kla",
+    "saturation",
 )  # fmt: skip
 THIRD = 1 / 3  # needs 16 digits
 
@@ -30,6 +32,7 @@ def contents(model):
     terms = objective.get_linear_coefficients(objective.variables)
     return {
         "model": (about(model), model.units, model.defaults, model.initial_biomass),
+        "culture": (model.volume, model.lag),
         "compartments": model.compartments,
         "species": [(about(m), [getattr(m, f, None) for f in FIELDS]) for m in model.metabolites],
         "reactions": [
@@ -273,3 +276,86 @@ def test_an_amount_that_underflows_is_zero_and_not_missing(enzymatic_growth, tmp
     cd.write_sbml_model(enzymatic_growth, path := tmp_path / "model.xml")
     path.write_text(path.read_text(encoding="utf-8").replace("123.5", "1e-400"), encoding="utf-8")
     assert cd.read_sbml_model(path).initial_amounts["M"] == 0
+
+
+def in_a_reactor(*features):
+    model = cd.DefbaModel("reactor")
+    for name in ("glc-D", "2%ol", "o2"):
+        model.add_external(name, initial_amount=1)
+    model.add_macromolecule("E", weight=1, initial_amount=1)
+    model.add_reaction("in/out", "E <=> 2 glc-D", enzyme="E", kcat=1, genes="a or b")
+    if "volume" in features:
+        model.volume = THIRD
+    if "lag" in features:
+        model.lag = 0.1 + 0.2
+    if "gas" in features:
+        model.set_gas_transfer("o2", kla=100 * THIRD, saturation=THIRD / 7)
+    if "law" in features:
+        inhibitors = {"glc-D": 7 * THIRD, "2%ol": 200}
+        model.set_monod("in/out", cd.Monod(10 * THIRD, THIRD, inhibitors=inhibitors))
+    return model
+
+
+EVERYTHING = ("volume", "lag", "gas", "law")
+
+
+@pytest.mark.filterwarnings("error::cobra_defba.DefbaWarning")
+@pytest.mark.parametrize("features", [(), *((name,) for name in EVERYTHING), EVERYTHING], ids=str)
+def test_a_reactor_comes_back_and_needs_version_2(features, path):
+    round_trip(in_a_reactor(*features), path)
+    assert f'formatVersion="{2 if features else 1}"' in path.read_text(encoding="utf-8")
+
+
+def test_a_closed_uptake_keeps_its_law(path):
+    model = in_a_reactor("law")
+    model.set_proportional_bounds("in/out", (0, 1))
+    back = round_trip(model, path)
+    back.set_proportional_bounds("in/out", (-4, 1))
+    assert (back.monod("in/out").vmax, back.monod("in/out").km) == (4, THIRD)
+
+
+def test_a_law_that_could_not_be_read_is_not_written(path):
+    model = in_a_reactor("law")
+    model.externals.get_by_id("glc-D").unlimited = True
+    with pytest.raises(cd.InputError, match="'glc-D', is unlimited"):
+        cd.write_sbml_model(model, path)
+    assert not path.exists()
+
+
+@pytest.mark.parametrize(
+    "copier", [cd.DefbaModel.copy, copy.deepcopy, lambda m: pickle.loads(pickle.dumps(m))]
+)
+def test_copies_keep_the_reactor(copier):
+    assert contents(copier(in_a_reactor(*EVERYTHING))) == contents(in_a_reactor(*EVERYTHING))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (' volume="', ' volume="-', "volume of 'reactor'"),
+        (' lag="', ' lag="1,', "lag of the model.*not a number"),
+        (' kla="', ' kla="-', "kla of 'o2' is negative"),
+        (' km="', ' km="-', "km of reaction 'in/out'"),
+        (' km="0.3333333333333333"', "", "both a substrate and a km"),
+        ('substrate="M_glc__45__D"', 'substrate="M_glc"', "'in/out'.*no species 'M_glc'"),
+        ('substrate="M_glc__45__D"', 'substrate="M_o2"', "'o2' takes no part in 'in/out'"),
+        (' proportionalLower="-3.333333333333333"', "", "a km but no vmax"),
+        ('ki="200"', 'ki="0"', "ki of '2%ol'"),
+        ('species="M_2__37__ol" ki', 'species="M_E" ki', "inhibitor.*must be in the medium"),
+        ('species="M_2__37__ol" ki', 'species="M_glc__45__D" ki', "'glc-D' twice"),
+    ],
+)
+def test_a_bad_value_of_the_reactor_is_named(path, old, new, message):
+    cd.write_sbml_model(in_a_reactor(*EVERYTHING), path)
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+    with pytest.raises(cd.FileFormatError, match=f"model.xml: .*{message}"):
+        cd.read_sbml_model(path)
+
+
+def test_a_gas_keeps_its_concentration_in_another_volume():
+    model = in_a_reactor("gas")
+    with model:
+        model.volume = 21
+        assert model.initial_amounts["o2"] == pytest.approx(1)
+        assert model.initial_amounts["glc-D"] == 1
+    assert (model.volume, model.initial_amounts["o2"]) == (1, THIRD / 7)
