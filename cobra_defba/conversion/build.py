@@ -42,7 +42,7 @@ class Built(NamedTuple):
     Attributes
     ----------
     fba_rate : float or None
-        The growth rate of plain FBA on its medium, if that is finite.
+        The growth rate of plain FBA on its medium at time 0, if that is finite.
     ceiling : float or None
         The growth rate that it must not beat, if any.
     withheld : frozenset
@@ -110,6 +110,9 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
     model = draft.assemble()
     model.units = Units(time="h", amount="mmol", mass="g")
     model.initial_biomass, model.basal_share = settings.biomass, BASAL_SHARE
+    model.volume = settings.volume
+    for reaction, law in supply.laws.items():
+        model.set_monod(reaction, law)
     fba_rate = start.value if math.isfinite(start.value) else None
     write_record(
         model,

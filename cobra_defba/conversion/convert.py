@@ -15,7 +15,7 @@ from ..errors import InfeasibleError, InputError, SolveError
 from ..io.cobra_formats import read_cobra_model
 from ..io.tables.files import TableSource
 from ..methods.rba import rba
-from ..model import DefbaModel
+from ..model import DefbaModel, Monod, traits_of
 from ..solution import BalancedGrowth
 from .build import build_model
 from .self_check import TOLERANCE
@@ -31,8 +31,9 @@ def convert(
     medium: Mapping[str, float] | None = None,
     base_medium: Mapping[str, float] | TableSource | None = None,
     biomass: float = Settings.biomass,
+    volume: float = Settings.volume,
     default_kcat: float = Settings.default_kcat,
-    uptake_limits: bool | Mapping[str, float] = True,
+    uptake_limits: bool | Mapping[str, float | Monod] = True,
     reuse_products: bool | Collection[str] = True,
     kcat_unit: str | None = None,
     default_mass: float = Settings.default_mass,
@@ -69,12 +70,15 @@ def convert(
         ``model.medium``, or a table in gapseq's layout gives uptake rates in mmol/(g h).
     biomass : float
         Mass at time 0, g.
+    volume : float
+        Of the culture at time 0, L. ``medium`` and ``biomass`` are amounts in all of it.
     default_kcat : float
         For reactions without a row in ``kcats``, 1/s.
     uptake_limits : bool or mapping
         True keeps the source's uptake limits, per gram, and gives other substrates as much
         carbon as the main one. False leaves uptake to the transporters. A mapping is True
-        with other limits, in mmol/(g h), for the species that it names.
+        with other limits, in mmol/(g h), for the species that it names. A limit may be a
+        ``Monod`` law, with km and ki in mM, if its species and its inhibitors run out.
     reuse_products : bool or list of str
         The secreted species that the cell may take up again. True means the inorganic ones
         and those of carbon, hydrogen and oxygen alone, such as acetate and ethanol.
@@ -127,6 +131,7 @@ def convert(
         medium=medium,
         base_medium=base_medium,
         biomass=biomass,
+        volume=volume,
         default_kcat=default_kcat,
         uptake_limits=uptake_limits,
         reuse_products=reuse_products,
@@ -176,6 +181,7 @@ def convert(
             "The converted model cannot grow, and neither can the source on this medium by FBA. "
             "Check medium and the source's exchange bounds."
             + (' base_medium="minimal" adds what it needs.' if is_closed else "")
+            + (" Check the volume and each km, in mM." if _saturating(converted) else "")
         )
     return converted
 
@@ -193,8 +199,15 @@ def _source_model(model: cobra.Model | PathLike) -> cobra.Model:
 
 
 def _preculture(model: DefbaModel, withheld: Collection[str]) -> BalancedGrowth | None:
-    """Return balanced growth on what ``medium`` removes, for cells that start without food."""
+    """Return balanced growth on plenty of what is lacking or too dilute at time 0."""
+    saturating = _saturating(model)
     with model, suppress(SolveError):
         model.initial_amounts = dict.fromkeys(withheld, 1.0)
-        return rba(model) if withheld else None
+        for reaction in saturating:
+            model.set_monod(reaction, None)
+        return rba(model) if withheld or saturating else None
     return None
+
+
+def _saturating(model: DefbaModel) -> list[cobra.Reaction]:
+    return [reaction for reaction in model.reactions if traits_of(reaction).substrate]

@@ -6,6 +6,8 @@ import math
 
 import pandas as pd
 
+from ..formulation.kinetics import laws_of
+from ..formulation.network import freeze
 from ..model import DefbaModel, traits_of
 from ..solution import BalancedGrowth
 
@@ -17,7 +19,10 @@ def metabolic_reactions(model: DefbaModel) -> list[str]:
 
 
 def binding_bounds(model: DefbaModel, growth: BalancedGrowth) -> pd.Series:
-    """Return the proportional bounds that balanced growth sits on, by reaction."""
+    """Return the proportional bounds that balanced growth sits on, by reaction.
+
+    That of a saturating uptake is what its law allows at the starting concentrations.
+    """
     fluxes = (growth.fluxes / growth.biomass).to_dict()
     met = {
         reaction.id: bound
@@ -25,4 +30,10 @@ def binding_bounds(model: DefbaModel, growth: BalancedGrowth) -> pd.Series:
         for bound in traits_of(reaction).proportional_bounds
         if bound and math.isclose(fluxes[reaction.id], bound, rel_tol=1e-6)
     }
+    network = freeze(model)
+    for law in laws_of(network):
+        limit = law.sign * float(law.limit(network.initial[law.species] / network.volume)[0])
+        copies = [network.labels.reactions[index] for index in law.reactions]
+        if limit and math.isclose(sum(fluxes[key] for key in copies), limit, rel_tol=1e-6):
+            met[network.labels.origins[law.reactions[0]]] = limit
     return pd.Series(met, dtype=float, name="bound").rename_axis("reaction")

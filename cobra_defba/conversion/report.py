@@ -47,7 +47,8 @@ class ConversionReport(Summarised):
     unmatched : pandas.DataFrame
         The ``table``, ``row``, ``label`` and ``reason`` of each row that was not used.
     binding_bounds : pandas.Series
-        The bounds that balanced growth sits on, mmol/(g h), by reaction.
+        The bounds that balanced growth sits on, mmol/(g h), by reaction. Here and in the growth
+        rates, a saturating uptake is taken at the starting concentrations.
     growth_rate : float
         Of balanced growth, 1/h; NaN if the cell cannot persist.
     fba_growth_rate : float

@@ -12,7 +12,7 @@ from .. import _checks
 from ..errors import InputError
 from ..io.tables.files import TableSource
 from ..io.tables.masses import LEAST_MASS_DA
-from ..model import checked_decay
+from ..model import Monod, checked_decay
 
 SECONDS_PER_HOUR = 3600.0
 DALTONS_PER_KDA = 1000.0  # a kDa is a g/mmol, the model's unit of molecular weight
@@ -31,8 +31,9 @@ class Settings:
     medium: Mapping[str, float] | None = None
     base_medium: Mapping[str, float] | TableSource | None = None
     biomass: float = 0.05
+    volume: float = 1.0
     default_kcat: float = 65.0
-    uptake_limits: bool | Mapping[str, float] = True
+    uptake_limits: bool | Mapping[str, float | Monod] = True
     reuse_products: bool | Collection[str] = True
     kcat_unit: str | None = None
     default_mass: float = 32_000.0
@@ -48,6 +49,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         _checks.positive(self.biomass, "biomass (g at time 0)")
+        _checks.positive(self.volume, "volume (L at time 0)")
         _checks.positive(self.default_kcat, "default_kcat (1/s)")
         _checks.positive(self.translation_rate, "translation_rate (amino acids/s)")
         _checks.positive(self.ribosome_length, "ribosome_length (amino acids)")
@@ -89,8 +91,8 @@ class Settings:
             )
         if not isinstance(self.uptake_limits, bool) and not hasattr(self.uptake_limits, "items"):
             raise InputError(
-                "uptake_limits must be True, False or limits in mmol/(g h) by species, "
-                f"not {self.uptake_limits!r}."
+                "uptake_limits must be True, False or limits in mmol/(g h) by species, each a "
+                f"number or a Monod law, not {self.uptake_limits!r}."
             )
         reuse = self.reuse_products
         if isinstance(reuse, str) or not isinstance(reuse, bool | Collection):

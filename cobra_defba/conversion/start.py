@@ -45,7 +45,8 @@ def _depletion_time(model: DefbaModel, growth: BalancedGrowth) -> float:
     """Return when balanced growth would use up a mineral, or the last of its main foods."""
     rate, times, carbon = growth.growth_rate, {}, {}
     for species in model.externals:
-        if species.initial_amount > 0:
+        # A gas is replaced as it is used.
+        if species.initial_amount > 0 and not species.kla:
             use = -sum(r.metabolites[species] * growth.fluxes[r.id] for r in species.reactions)
             if use > 0:
                 times[species.id] = math.log1p(rate * species.initial_amount / use) / rate

@@ -9,7 +9,7 @@ from typing import Any
 
 import cobra
 
-from ...model import External
+from ...model import External, Monod
 from ..settings import Settings
 from ..source.compounds import carbon_of, elements, is_food
 from ..source.draft import NO_BOUND, SURFACE, Draft, Step, copy_species
@@ -22,6 +22,7 @@ from .base_medium import (
     minimal_medium,
     table_rates,
 )
+from .saturation import attached, limits_and_laws, starting_rate
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,15 @@ class Supply:
         The externals that ``medium`` sets to 0.
     is_limited : bool
         False if an option lifts uptake limits on purpose.
+    laws : dict
+        By reaction. The draft has each as a bound, at the starting concentrations.
     """
 
     rates: dict[str, float]
     intended: frozenset[str]
     withheld: frozenset[str]
     is_limited: bool
+    laws: dict[str, Monod]
 
 
 def add_externals(
@@ -51,8 +55,7 @@ def add_externals(
 ) -> Supply:
     """Give each exchanged species an amount, under the id that it has in the source."""
     amounts = by_species(draft, exchanges, settings.medium, "medium", "The amount of")
-    given: Any = None if isinstance(settings.uptake_limits, bool) else settings.uptake_limits
-    limits = by_species(draft, exchanges, given, "uptake_limits", "The uptake limit of")
+    limits, laws = limits_and_laws(draft, exchanges, settings.uptake_limits)
     reused = _reused(draft, exchanges, settings)
     withheld = [key for key, amount in amounts.items() if amount == 0]
     rates = {exchange.species: exchange.uptake for exchange in exchanges}
@@ -79,7 +82,9 @@ def add_externals(
     for exchange in exchanges:
         key = exchange.species
         is_product = rates[key] == 0 and not exchange.is_closed
-        if key in limits:
+        if key in laws:
+            chosen[key] = starting_rate(laws[key], exchange, stock, settings.volume)
+        elif key in limits:
             chosen[key] = limits[key]
         elif key in supplied or key in amounts or (is_product and key in reused):
             if settings.uptake_limits is False:
@@ -95,6 +100,7 @@ def add_externals(
     for exchange in exchanges:
         if exchange.species in chosen:
             exchange.uptake = chosen[exchange.species]
+    inlets = {e.species: e.inlet for e in exchanges if e.species in laws}
     externals = _link(draft, exchanges, stock, ids_in(settings.medium))
     is_limited = settings.uptake_limits is not False and math.inf not in limits.values()
     return Supply(
@@ -102,6 +108,7 @@ def add_externals(
         intended=frozenset(externals[key] for key in intended),
         withheld=frozenset(externals[key] for key in withheld),
         is_limited=is_limited,
+        laws={step.id: attached(laws[key], step, externals) for key, step in inlets.items()},
     )
 
 

@@ -38,13 +38,18 @@ class Exchange:
         return all(step.limits == CLOSED for step in self.steps)
 
     @property
+    def inlet(self) -> Step:
+        """The reaction that takes up the most, and all of it once ``uptake`` is set."""
+        return max(self.steps, key=self._uptake)
+
+    @property
     def uptake(self) -> float:
         """The largest uptake, mmol/(g h). It is negative if secretion is forced."""
         return sum(map(self._uptake, self.steps))
 
     @uptake.setter
     def uptake(self, value: float) -> None:
-        main = max(self.steps, key=self._uptake)
+        main = self.inlet
         for step in self.steps:
             if step is main or self._uptake(step) > 0:
                 coefficient, (low, high) = step.stoichiometry[self.species], step.limits
