@@ -22,7 +22,8 @@ def read_feeds(table: TableSource, model: DefbaModel, *, foreseen: bool = False)
     table : str, path or pandas.DataFrame
         A column ``time``, and either a column of rates for each species or the columns
         ``species`` and ``rate``; as CSV, TSV or xlsx, gzipped or not. A rate is in amount/time
-        and holds until the next one for its species.
+        and holds until the next one for its species. With a column ``flow``, in L/time, the
+        species' columns hold concentrations, or a column ``concentration`` stands for ``rate``.
     model : DefbaModel
         The species must be limited externals of it, and any units that the table states must
         be its units. Nothing is converted.
@@ -32,7 +33,8 @@ def read_feeds(table: TableSource, model: DefbaModel, *, foreseen: bool = False)
     Returns
     -------
     list of Feed
-        One for each period with a rate above zero.
+        One for each period with a rate or a flow above zero. Where several species come in one
+        flow, the first has all of its volume.
     """
     labels = freeze(model).labels
     periods = read_feed_periods(table)
@@ -56,7 +58,7 @@ def read_feeds(table: TableSource, model: DefbaModel, *, foreseen: bool = False)
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
     return [
-        Feed(row.species, rate=row.rate, start=row.start, end=row.end, foreseen=foreseen)
-        for row in periods.itertuples()
-        if row.rate
+        Feed(**period, foreseen=foreseen)
+        for period in periods.to_dict("records")
+        if period["rate"] or period.get("flow")
     ]

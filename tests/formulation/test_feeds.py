@@ -38,3 +38,13 @@ def test_a_model_without_units_takes_those_of_the_table(enzymatic_growth):
 def test_a_table_must_fit_the_model(enzymatic_growth, time, species, message):
     with pytest.raises(cd.InputError, match=f"The feed table: .*{message}"):
         cd.read_feeds(pd.DataFrame({time: [0], species: [1]}), enzymatic_growth)
+
+
+def test_a_flow_of_water_is_a_feed_too(enzymatic_growth):
+    table = pd.DataFrame({"time": [0, 1, 2], "flow (L/h)": [0.5, 0.5, 0], "N (M)": [4, 0, 0]})
+    assert cd.read_feeds(table, enzymatic_growth) == [
+        cd.Feed("N", rate=2, flow=0.5, end=1),
+        cd.Feed("N", rate=0, flow=0.5, start=1, end=2),
+    ]
+    with pytest.raises(cd.InputError, match="is mmol, but the model's is mol"):
+        cd.read_feeds(table.rename(columns={"N (M)": "N (mM)"}), enzymatic_growth)

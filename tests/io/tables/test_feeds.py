@@ -3,7 +3,7 @@ from math import inf
 import pandas as pd
 import pytest
 
-from cobra_defba.errors import InputError
+from cobra_defba.errors import DefbaWarning, InputError
 from cobra_defba.io.tables.feeds import read_feed_periods
 
 PIECES = [["glc[e]", 0, 2.5, 1], ["glc[e]", 2.5, inf, 0], ["T", 1, inf, 0.5]]
@@ -106,3 +106,64 @@ def test_a_unit_may_stand_in_full_width_brackets(read):
     table = read("time （h）,glc[e]（mmol/h）\n0,1\n")
     assert table["species"].tolist() == ["glc[e]"]
     assert table.attrs == {"time_unit": "h", "amount_unit": "mmol"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time (h),flow (L/h),glc (mM)\n0,0.5,100\n2,0.25,\n3,0,",
+        "time,glc [mmol/L],Flow rate [l h⁻¹]\n0,100,0.5\n2,100,0.25\n3,100,0",
+        "time,flow,glc (mmol/h)\n0,0.5,50\n2,0.25,25\n3,0,0",
+        "time;species;flow (L/h);concentration (mM)\n0;glc;0,5;100\n2;glc;0,25;100\n3;glc;0;",
+        "time,species,flow_l_per_h,conc_mmol_per_l\n0,glc,0.5,100\n2,glc,0.25,100\n3,glc,0,0",
+        "time,species,flow,rate (mmol/h)\n0,glc,0.5,50\n2,glc,0.25,25\n3,glc,,0",
+    ],
+)
+def test_a_flow_times_its_concentration_is_the_rate(read, text):
+    feeds = read(text)
+    assert list(feeds.columns) == ["species", "start", "end", "rate", "flow"]
+    assert feeds.values.tolist() == [
+        ["glc", 0, 2, 50, 0.5],
+        ["glc", 2, 3, 25, 0.25],
+        ["glc", 3, inf, 0, 0],
+    ]
+    assert feeds.attrs == {"time_unit": "h", "amount_unit": "mmol"}
+
+
+def test_the_flow_of_one_solution_counts_once(read):
+    assert read("time,flow,a,b\n0,2,10,1\n1,,,3").values.tolist() == [
+        ["a", 0, 1, 20, 2],
+        ["a", 1, inf, 20, 2],
+        ["b", 0, 1, 2, 0],
+        ["b", 1, inf, 6, 0],
+    ]
+
+
+def test_rows_with_the_same_flow_may_be_meant_as_one_solution(read):
+    with pytest.warns(DefbaWarning, match="'b' and another species have the same flow"):
+        feeds = read("time,species,flow,concentration\n0,a,2,10\n0,b,2,1")
+    assert list(feeds["flow"]) == [2, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,flow (mL/h),a\n0,1,1", "'mL/h'. Give it in litres"),
+        ("time,flow_ml_h,a\n0,1,1", "'ml/h'. Give it in litres"),
+        ("time (h),flow (L/min),a\n0,1,1", "mixes the units h and min"),
+        ("time,flow,a (%)\n0,1,1", "not an amount per litre"),
+        ("time,flow,a (mM),b (M)\n0,1,1,1", "mixes the units mmol and mol"),
+        ("time,a (mM)\n0,1", "not an amount per time.*'flow'"),
+        ("time,flow,a\n0,-1,1", "line 2: the flow is negative"),
+        ("time,flow,a\n0,1,-1", "line 2: the concentration of 'a' is negative"),
+        ("time,flow,a\n0,,1", "flows is empty"),
+        ("time,flow,a\n0,1,\n1,1,5", "flow from time 0, but no concentration of 'a'"),
+        ("time,flow,concentration\n0,1,1", "a concentration but no species"),
+        ("time,species,flow\n0,a,1", "'rate' or 'concentration'"),
+        ("time,species,flow,concentration\n0,a,,1", "line 2.*no flow"),
+        ("time,species,flow,concentration\n0,a,1,", "line 2.*no concentration"),
+    ],
+)
+def test_each_fault_of_a_flow_has_its_message(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
