@@ -14,8 +14,10 @@ from ..errors import InputError, UnknownIdError
 from ..formulation.network import freeze
 from ..formulation.program import Floats, Ints
 from ..formulation.schemes import scheme_named
+from ..formulation.uncertainty import KINDS
 from ..model import DefbaModel
 from ..solution import Solution
+from .reading import step_ends
 
 # A lack of enzyme under this share of the biomass is the solver's rounding.
 _NOISE = 1e-12
@@ -41,8 +43,8 @@ def check_kcats(
         From any method, or from ``load_solution``.
     kcats : mapping, sequence of mapping, pandas.DataFrame or DefbaModel
         Factors on the solution's kcats by name, as in the ``scenarios`` of ``rdefba``: a
-        reaction, an enzyme or "all". Several scenarios are a list, or the rows of a table such
-        as ``sample_factors`` returns. A model gives its own kcats and enzymes.
+        reaction, an enzyme, "all" or "kcats". Several scenarios are a list, or the rows of a
+        table such as ``sample_factors`` returns. A model gives its own kcats and enzymes.
     by_step : bool
         Give a row for every broken step, not only for the worst one of each enzyme.
     tolerance : float
@@ -117,7 +119,7 @@ def _present(solution: Solution, enzymes: pd.Index) -> Floats:
     scheme = scheme_named(solution.settings["scheme"])
     amounts = solution.amounts[enzymes].to_numpy().T.clip(min=0)
     first, last = scheme.stage_states[0] if scheme.stages == 1 else (0.5, 0.5)
-    present = first * amounts[:, :-1] + last * amounts[:, 1:]
+    present = first * amounts[:, :-1] + last * step_ends(solution, amounts.T).T
     if scheme.stages == 1:
         return present
     # The amounts inside a step are not kept, but the saturation tells their mean.
@@ -198,7 +200,9 @@ class _Names:
         if names not in self._known:
             source, rest = np.full(self._count, -1), -1
             for index, name in enumerate(names):
-                if name == "all" and name not in self._positions:
+                if name in ("all", "kcats") and name not in self._positions:
+                    if rest >= 0:
+                        raise InputError("'all' and 'kcats' name the same values; keep one.")
                     rest = index
                     continue
                 positions = self._find(name)
@@ -213,7 +217,7 @@ class _Names:
     def _find(self, name: str) -> Ints:
         if name not in self._positions:
             kind = str(name).partition(":")[0]
-            if kind in ("maintenance", "degradation", "stoichiometry", "feed", "supply"):
+            if ":" in str(name) and kind in KINDS and kind not in ("kcat", "enzyme"):
                 raise InputError(f"{name!r} is no kcat, and only kcats are checked; leave it out.")
             raise _checks.unknown_id(name, self._plain, "reaction or enzyme")
         if not len(self._positions[name]):

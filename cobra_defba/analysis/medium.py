@@ -26,6 +26,7 @@ def depletion_times(solution: Solution, *, threshold: float = 1e-3) -> pd.DataFr
     threshold : float
         A species has run out when no more than this share of its largest amount so far is left.
         A product counts once it has reached this share of the run's largest exchange.
+        What samples take does not count as used.
 
     Returns
     -------
@@ -37,13 +38,14 @@ def depletion_times(solution: Solution, *, threshold: float = 1e-3) -> pd.DataFr
     grid, threshold = grid_of(solution), _checks.fraction(threshold, "threshold")
     exchange, spans = solution.exchange, np.diff(grid)
     trace = threshold * (spans @ exchange.abs()).to_numpy().max(initial=0.0)
-    rows = []
+    left, rows = np.cumprod(1 - solution.sampled.to_numpy()), []
     for species, column in solution.medium.items():
         amounts = column.to_numpy()
-        peaks = np.maximum.accumulate(amounts)
+        peaks, unsampled = np.maximum.accumulate(amounts), amounts / left
         # What is supplied counts however small it is. A trace that the cells give off does not.
         made = np.append(0.0, np.cumsum(spans * exchange[species].clip(lower=0)))
-        present = (amounts > threshold * peaks) & ((peaks > trace) | (peaks > 2 * made))
+        present = unsampled > threshold * np.maximum.accumulate(unsampled)
+        present &= (peaks > trace) | (peaks > 2 * made)
         for index in np.flatnonzero(present[:-1] & ~present[1:]) + 1:
             later = grid[index:][present[index:]]
             rows.append((species, grid[index], peaks[index], later[0] if len(later) else np.nan))
@@ -60,7 +62,8 @@ def yields(
 ) -> pd.DataFrame:
     """Sum up what the cells take up and give off, and relate it to the biomass that they make.
 
-    The sums come from the fluxes, so feeds, boluses, decay and dilution do not distort them.
+    The sums come from the fluxes, so feeds, boluses, samples, gas transfer, decay and dilution do
+    not distort them.
 
     Parameters
     ----------

@@ -29,7 +29,7 @@ def growth_phases(solution: Solution, *, threshold: float = 0.02) -> pd.DataFram
 
     Growth is *exponential* while the mass made per time rises with the biomass, *linear* while
     it stays level, and *slowing* while it falls. A *lag* leads up to an exponential phase, at
-    under half of its rate. Mass that dilution washes out counts as made.
+    under half of its rate. Mass that dilution or a sample takes counts as made.
 
     Parameters
     ----------
@@ -60,7 +60,8 @@ def growth_phases(solution: Solution, *, threshold: float = 0.02) -> pd.DataFram
         ["stationary", "decline", "exponential", "linear"],
         "slowing",
     ).tolist()
-    events = event_steps(solution)
+    # A sample changes nothing for the cells that stay.
+    events = event_steps(solution, samples=False)
     _absorb_transitions(labels)
     _mark_gradual_slowing(labels, production, orders)
     _mark_lags(labels, rates, events)

@@ -123,7 +123,7 @@ def limiting_enzymes(
     origins = solution.reactions["origin"]
     own_prices = solution.method == "defba" and isinstance(solution.settings["objective"], str)
     present = spans @ step_means(solution, solution.amounts[chosen].to_numpy())
-    fractions = step_means(solution, solution.mass_fractions[chosen].to_numpy())
+    fractions = step_means(solution, solution.mass_fractions[chosen].to_numpy(), shares=True)
     columns = {
         "name": solution.species["name"][chosen],
         "control": gain[chosen] / gain.sum(),

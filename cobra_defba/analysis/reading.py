@@ -45,9 +45,9 @@ def steps_at(grid: Floats, times: list[float]) -> list[int]:
     return sorted({int(np.abs(grid - time).argmin()) for time in times})
 
 
-def event_steps(solution: Solution) -> list[int]:
+def event_steps(solution: Solution, *, samples: bool = True) -> list[int]:
     """Return the positions of the grid points at which an event starts or ends."""
-    events = solution.settings.get("events", [])
+    events = [e for e in solution.settings.get("events", []) if samples or e["type"] != "Sample"]
     times = [event[key] for event in events for key in ("time", "start", "end") if key in event]
     return steps_at(grid_of(solution), times)
 
@@ -62,18 +62,26 @@ def time_within(solution: Solution, start: float | None, end: float | None) -> F
     return np.diff(grid.clip(start, end))
 
 
-def step_means(solution: Solution, values: Floats) -> Floats:
-    """Return for each step the mean of values at grid points, as the scheme's rows take it."""
+def step_ends(solution: Solution, amounts: Floats) -> Floats:
+    """Return the amounts of the cells' parts at the end of each step, before any sample there."""
+    return (amounts[1:].T / (1 - solution.sampled.to_numpy()[1:])).T
+
+
+def step_means(solution: Solution, values: Floats, *, shares: bool = False) -> Floats:
+    """Return for each step the mean of values at grid points, as the scheme's rows take it.
+
+    They are amounts of the cells' parts, or else ``shares``, which a sample leaves alone.
+    """
     if solution.settings.get("scheme") == "euler":
         return values[:-1]
-    return (values[:-1] + values[1:]) / 2
+    return (values[:-1] + (values[1:] if shares else step_ends(solution, values))) / 2
 
 
 def biomass_production(solution: Solution) -> Floats:
-    """Return the net mass made per time in each step, counting what dilution washes out."""
+    """Return the net mass made per time in each step, counting what dilution and samples take."""
     biomass = solution.biomass.to_numpy()
     washed_out = solution.dilution.to_numpy() * step_means(solution, biomass)
-    return np.diff(biomass) / np.diff(grid_of(solution)) + washed_out
+    return (step_ends(solution, biomass) - biomass[:-1]) / np.diff(grid_of(solution)) + washed_out
 
 
 def enzyme_loads(solution: Solution) -> pd.DataFrame:

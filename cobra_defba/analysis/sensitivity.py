@@ -140,6 +140,11 @@ def sensitivity(
         if objective_value == 0:
             raise InputError("The objective is 0, so it has no relative change. Choose another.")
         by_reaction["objective"] = gains / abs(objective_value)
+        if network.km.any():
+            notes.append(
+                "With saturating uptake, growth is that at the starting concentrations, and the "
+                "objective that of a local optimum."
+            )
         if np.isnan(network.initial).any():
             notes.append("For the objective, the start stays at the model's own balanced growth.")
     return Sensitivity(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import cobra
 import pandas as pd
 
@@ -34,7 +36,8 @@ def fluxes_at(
     cobra.Solution
         Its ``objective_value`` is the specific growth rate in the step, 1/time, and its
         ``shadow_prices`` are those of the externals and macromolecules. Reduced costs are NaN.
-        Its ``status`` is "optimal", or "feasible" for a quick run or an unfinished deFBA.
+        Its ``status`` is "optimal", or "feasible" for a quick run, one with saturating uptake
+        or an unfinished deFBA.
     """
     step = step_at(solution, time)
     fluxes = solution.fluxes.iloc[step]
@@ -47,7 +50,8 @@ def fluxes_at(
         fluxes = fluxes / biomass
     fluxes = fluxes.rename("fluxes").rename_axis(None)
     # Each step that a receding run kept is an optimum, even if a later one failed.
-    proven = solution.status == "optimal" if solution.method == "defba" else not is_quick(solution)
+    steps_are = math.isfinite(solution.gap) and not is_quick(solution)
+    proven = solution.status == "optimal" or (solution.method != "defba" and steps_are)
     return cobra.Solution(
         objective_value=float(solution.growth_rate.iloc[step]),
         status="optimal" if proven else "feasible",

@@ -94,15 +94,17 @@ def _check_pair(model: DefbaModel, solution: Solution, changes: list[events.Even
     same = same and network.labels.states == tuple(solution.species.index)
     if same:
         kcats = labels[["kcat_forward", "kcat_backward"]].to_numpy().T
-        start = Environment(network, changes, 0.0).after_jump(network.initial, 0.0)
+        environment = Environment(network, changes, 0.0)
+        start = np.append(environment.after_jump(network.initial, 0.0), environment.volume(0.0))
+        first = np.append(solution.amounts.iloc[0], solution.volume.iloc[0])
         given = ~np.isnan(start)
         same = np.allclose(network.kcat, np.nan_to_num(kcats), rtol=1e-9, atol=0) and np.allclose(
-            start[given], solution.amounts.iloc[0][given], rtol=1e-9, atol=0
+            start[given], first[given], rtol=1e-9, atol=0
         )
     if not same:
         raise InputError(
-            f"The solution was not made from {model.id!r} as it is now: reactions, kcats or "
-            "initial amounts differ. Pass the model with the edits that the run had."
+            f"The solution was not made from {model.id!r} as it is now: reactions, kcats, "
+            "volume or initial amounts differ. Pass the model with the edits that the run had."
         )
 
 

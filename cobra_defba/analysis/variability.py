@@ -52,6 +52,8 @@ class Variability:
         The share of it that may be given up.
     units : Units
         The model's units.
+    linearised : bool
+        Whether the ranges rest on the tangents of saturating uptakes at the optimum.
     """
 
     table: pd.DataFrame
@@ -60,6 +62,7 @@ class Variability:
     objective_value: float
     tolerance: float
     units: Units
+    linearised: bool = False
 
     def __repr__(self) -> str:
         return f"{self.table.to_string(max_rows=_ROWS_SHOWN)}\n{self._footer()}"
@@ -68,7 +71,9 @@ class Variability:
         return f"{self.table.to_html(max_rows=_ROWS_SHOWN)}<p>{html.escape(self._footer())}</p>"
 
     def _footer(self) -> str:
-        return f"Within {100 * self.tolerance:g}% of the optimum, {self.objective_value:.6g}."
+        caveat = " Saturating uptake is linearised there, so wide ranges are approximate."
+        within = f"Within {100 * self.tolerance:g}% of the optimum, {self.objective_value:.6g}."
+        return within + caveat * self.linearised
 
 
 def variability(
@@ -84,7 +89,8 @@ def variability(
     """Find the least and the most of amounts and fluxes among near-optimal deFBA time courses.
 
     This is flux variability analysis over time. Each end of each range is an LP of its own, so
-    the edge of a range is usually no time course that a cell could follow.
+    the edge of a range is usually no time course that a cell could follow. A saturating uptake is
+    held to the tangent of its law at the optimum, so its ranges are right to first order.
 
     Parameters
     ----------
@@ -146,6 +152,7 @@ def variability(
         objective_value=plan.objective_value,
         tolerance=tolerance,
         units=network.labels.units,
+        linearised=bool(network.km.any()),
     )
 
 
@@ -187,11 +194,12 @@ class _Targets:
         if kind == "flux":
             return problem._flux_row(subject, time), 0.0
         position = -1 if kind == "biomass" else options.network.labels.find_state(subject)
-        # A solution shows amounts after a bolus or shift. The start has had its own already.
-        jump = options.environment.jump(time) if index and kind == "amount" else None
+        # A solution shows amounts after a sudden change. The start has had its own already.
+        jump = options.environment.jump(time) if index else None
+        keep, add = (1.0, 0.0) if jump is None else (part[position] for part in jump.on_point)
         row = np.zeros(window.width)
-        row[window.end_columns(index - 1)[position]] = 1.0 if jump is None else jump.keep[position]
-        return row, 0.0 if jump is None else float(jump.add[position])
+        row[window.end_columns(index - 1)[position]] = keep
+        return row, float(add)
 
 
 def _near_optimal(problem: Problem, plan: Plan, tolerance: float) -> LinearProgram:
@@ -200,14 +208,29 @@ def _near_optimal(problem: Problem, plan: Plan, tolerance: float) -> LinearProgr
     def under(best: float, share: float) -> float:
         return best - max(share, _LEAST_TOLERANCE) * abs(best)
 
-    planner = problem._planner
+    planner, values = problem._planner, plan.answer.values
     planner.release()
+    linearised = problem._options.network.km.any()
+    if linearised and (surroundings := planner._surroundings) is not None:
+        # The last LP may have tangents of an earlier course, and bounds on how far it may move.
+        surroundings.linearise(surroundings.course_in(values))
     program = planner.program()
     if isinstance(problem._options.objective, Product):
         program = planner.program(1)
         row_lower = np.append(program.row_lower[:-1], under(plan.floors[0], 0.0))
         program = replace(program, row_lower=row_lower)
-    return program.with_rows(program.cost, under(plan.answer.objective, tolerance), np.inf)
+    program = program.with_rows(program.cost, under(plan.answer.objective, tolerance), np.inf)
+    return _admitting(program, values) if linearised else program
+
+
+def _admitting(program: LinearProgram, values: Floats) -> LinearProgram:
+    """Widen the inequalities that the optimum misses, which it may by its mismatch."""
+    rows, lower, upper = program.matrix @ values, program.row_lower, program.row_upper
+    return replace(
+        program,
+        row_lower=np.where(lower < upper, np.minimum(lower, rows), lower),
+        row_upper=np.where(lower < upper, np.maximum(upper, rows), upper),
+    )
 
 
 def _ranges(

@@ -24,6 +24,7 @@ _LIMITS = {
     "forced": "the bounds of",
     "lower_bound": "the lower bound per biomass of",
     "upper_bound": "the upper bound per biomass of",
+    "monod": "the saturating uptake",
     "added": "the added constraint",
     "quota": "the quota of",
     "max_fraction": "the max_fraction of",
@@ -117,9 +118,26 @@ def _finding(
             f"{listing(nutrients)} {verb} out while {demand} is still due: however thriftily the "
             f"cell lives, it holds out only until about time {lasts:.3g}. {_STARVATION_ADVICE}"
         )
+        network = shortfall.network
+        if gases := [key for key in nutrients if network.kla[network.labels.state_index[key]]]:
+            message += f" For {listing(gases)}, more means a larger kla or saturation."
         return Finding("nutrient_runs_out", (name, *nutrients), message)
     size = f" (short by {100 * shortfall.share:.3g}%)" * (family != "max_fraction")
+    if "monod" in obstacles and family not in COMPOSITION:
+        return _too_dilute(shortfall, obstacles["monod"], f"{failed} {when}{size}")
     return Finding(kind, (name, *_ids(obstacles)), f"{failed} {when}{size}.{_way_out(obstacles)}")
+
+
+def _too_dilute(shortfall: Shortfall, uptakes: list[str], failure: str) -> Finding:
+    network, labels = shortfall.network, shortfall.network.labels
+    positions = [labels.reactions.index(name) for name in uptakes]
+    substrates = list(dict.fromkeys(labels.states[i] for i in network.substrate[positions]))
+    message = (
+        f"{failure}, since the saturating uptake of {listing(substrates)} by {listing(uptakes)} is "
+        "too slow at the medium's concentrations. Check the volume and the law's constants. "
+        + _STARVATION_ADVICE
+    )
+    return Finding("uptake_too_slow", (shortfall.id, *substrates, *uptakes), message)
 
 
 def _too_slow(shortfalls: list[Shortfall], obstacles: dict[str, list[str]]) -> Finding:

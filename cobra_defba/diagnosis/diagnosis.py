@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -76,6 +76,10 @@ def diagnose(
     network = freeze(model)
     step = network.defaults.step if step is None else _checks.positive(step, "step")
     end = network.defaults.end_time if end_time is None else _checks.positive(end_time, "end_time")
+    idle = []
+    if network.lag and network.lag >= (end or 0.0):
+        # What is left to check is the cell once it has woken.
+        idle, network = _all_lag(network.lag, end), replace(network, lag=0.0)
     environment = Environment(network, events, TIME_TOLERANCE * (step or end or 1.0))
     changes = environment.change_times()
     changes = changes[
@@ -88,9 +92,20 @@ def diagnose(
         for a, b in pairwise([0.0, *changes.tolist(), end or step or 0.0])
     ]
     given = environment.after_jump(network.initial, 0.0)
-    case = _Case(periods, given, 0.0, step, scheme_named(scheme), Deadline(time_limit))
+    start = (given, environment.volume(0.0), 0.0)
+    case = _Case(periods, *start, step, scheme_named(scheme), Deadline(time_limit))
     with case.deadline.enforced():
-        return _collect(network, case.every_check, SolveError)
+        return _collect(network, lambda: chain(idle, case.every_check()), SolveError)
+
+
+def _all_lag(lag: float, end: float | None) -> list[Finding]:
+    if end is None:
+        return []
+    message = (
+        f"The lag lasts until time {lag:g} and the run ends at {end:g}, so the cell does nothing. "
+        "Shorten model.lag, or run for longer."
+    )
+    return [Finding("no_growth", (), message)]
 
 
 def examine(failure: Failure) -> Diagnosis:
@@ -101,6 +116,7 @@ def examine(failure: Failure) -> Diagnosis:
         case = _Case(
             _periods_of(failure),
             network.initial if failure.amounts is None else failure.amounts,
+            network.volume,
             failure.time,
             failure.step,
             failure.scheme or scheme_named("midpoint"),
@@ -161,20 +177,26 @@ def _periods_of(failure: Failure) -> list[_Period]:
 
 
 class _Case:
-    """A run from given amounts, in which NaN stands for balanced growth."""
+    """A run from given amounts, in which NaN stands for balanced growth.
+
+    Its ``network`` is the first that follows any lag.
+    """
 
     def __init__(
         self,
         periods: list[_Period],
         given: Floats,
+        volume: float,
         time: float,
         step: float | None,
         scheme: Scheme,
         deadline: Deadline,
     ) -> None:
-        self.periods, self.given, self.time = periods, given, time
+        self.periods, self.given, self.volume, self.time = periods, given, volume, time
         self.step, self.scheme, self.deadline = step, scheme, deadline
-        self.network = periods[0].network
+        self._awake = [p for p in periods if time + p.start + p.length / 2 >= p.network.lag]
+        self._lags = not self._awake or self._awake[0] is not periods[0]
+        self.network = (self._awake or periods)[0].network
         external = self.network.is_external
         supplies = [p.network.inflow + (p.jump.add if p.jump else 0) for p in periods]
         self.held: Mask = external & ((given > 0) | np.any(supplies, axis=0))
@@ -207,7 +229,10 @@ class _Case:
             yield from value_checks.step_against_growth(growth.rate, self.step, self.scheme)
         if amounts is not None and not contradictions and not too_long:
             yield from self._window_findings(amounts, thorough=False)
-        starts_unfed = len(self.periods) > 1 and amounts is not None
+        starts_unfed = amounts is not None and any(
+            period.network is not self.network or (period.jump and period.jump.add.any())
+            for period in self._awake
+        )
         stalls = not (contradictions or blocked or unlimited) and not (growth and growth.rate > 0)
         if stalls and not starts_unfed:
             yield from self._balance_findings()
@@ -218,8 +243,12 @@ class _Case:
             subjects = {finding.ids[0] for finding in found}
             broken = value_checks.broken_quotas(self.network, self.given)
             yield from (finding for finding in broken if finding.ids[0] in subjects)
-            blocked = list(growth_checks.unmakeable(self._pathways, self.used_up))
-            yield from blocked or growth_checks.missing_at_start(self._pathways, self.given)
+            if self._lags:
+                message = "The cell makes nothing in its lag, so it must start within its quotas."
+                yield Finding("quota_broken", (), message)
+            else:
+                blocked = list(growth_checks.unmakeable(self._pathways, self.used_up))
+                yield from blocked or growth_checks.missing_at_start(self._pathways, self.given)
             yield from found
         elif lacking is not None and len(lacking):
             ids = tuple(self.network.labels.states[index] for index in lacking)
@@ -233,6 +262,8 @@ class _Case:
                 f"The model's own constraints can be met from time {self.time:g}. That leaves an "
                 "uncertain scenario, or a constraint added to problem.lp."
             )
+            if self.network.km.any():
+                message += " Or a saturating uptake is too slow by a narrow margin."
             yield Finding("unexplained", (), message)
 
     def why_no_balance(self) -> Iterator[Finding]:
@@ -259,7 +290,7 @@ class _Case:
 
     @cached_property
     def _first_network(self) -> Network:
-        return replace(self.network, initial=self.given, dilution=0.0)
+        return replace(self.network, initial=self.given, volume=self.volume, dilution=0.0)
 
     @cached_property
     def _growth(self) -> Growth | None:
@@ -311,9 +342,11 @@ class _Case:
         """Try the cheap stand-ins for a large window first: its first step, and long steps."""
 
         def conflict(nodes: list[Node], scheme: Scheme, quotas: bool = True) -> Conflict | None:
-            return window_conflict(nodes, scheme, amounts, self.deadline, quotas=quotas)
+            return window_conflict(
+                nodes, scheme, amounts, self.volume, self.deadline, quotas=quotas
+            )
 
-        piece, duration = self._piece(self.network), sum(p.length for p in self.periods)
+        piece, duration = self._piece(self.periods[0].network), sum(p.length for p in self.periods)
         if self.step is None:
             moment = min(1e-3 / typical_rate(self.network), self.periods[0].length or math.inf)
             first = conflict([Node(piece, 0.0, moment, -1)], _BACKWARD_EULER, quotas=False)

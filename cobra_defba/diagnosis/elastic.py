@@ -6,7 +6,7 @@ problem is feasible. The duals of the optimum then name what stands in a demand'
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +20,9 @@ from ..formulation.program import Floats, Ints, LinearProgram
 from ..formulation.scaling import expected_sizes
 from ..formulation.schemes import Scheme
 from ..formulation.slice import Slice
+from ..formulation.surroundings import Surroundings
 from ..formulation.window import Node, Window
+from ..methods.planning.agreement import agreeing
 from ..solvers.base import Answer, Deadline
 from ..solvers.verified import Solver
 from .pathways import optimum
@@ -29,6 +31,7 @@ from .pathways import optimum
 COMPOSITION = ("quota", "max_fraction", "turnover")
 _LEAST_SHORTFALL = 1e-7
 _LEAST_BLAME = 1e-4
+_MISMATCH = 1e-3
 
 
 @dataclass(frozen=True)
@@ -66,9 +69,15 @@ class Conflict:
 
 
 def window_conflict(
-    nodes: Sequence[Node], scheme: Scheme, amounts: Floats, deadline: Deadline, *, quotas: bool
+    nodes: Sequence[Node],
+    scheme: Scheme,
+    amounts: Floats,
+    volume: float,
+    deadline: Deadline,
+    *,
+    quotas: bool,
 ) -> Conflict | None:
-    """Return what makes a chain of steps infeasible, if it is."""
+    """Return what makes a chain of steps infeasible from these amounts and litres, if it is."""
     first = nodes[0].piece
     biomass = float(first.network.weight @ amounts)
     sizes = expected_sizes(first, amounts, biomass, max(node.step for node in nodes))
@@ -89,8 +98,33 @@ def window_conflict(
         columns.append(known[piece][1].assign(node=index))
     rows += [_plain("capacity", joint.enzymes).assign(node=joint.node) for joint in window.joints]
     given = _plain("given", np.arange(window.point_size)).assign(node=0, direction=0)
-    elastic = _Elastic(program, nodes, pd.concat(rows), pd.concat([given, *columns]), deadline)
-    return elastic.conflict(quotas)
+    described = pd.concat(rows), pd.concat([given, *columns])
+    if not Surroundings.matter_in(window):
+        return _Elastic(program, nodes, *described, deadline).conflict(quotas)
+    surroundings = Surroundings(window)
+    surroundings.start_at(amounts, volume)
+
+    def elastic() -> _Elastic:
+        return _Elastic(surroundings.applied(program), nodes, *described, deadline)
+
+    return _with_laws(surroundings, elastic, first.point(amounts), quotas)
+
+
+def _with_laws(
+    surroundings: Surroundings, elastic: Callable[[], _Elastic], start: Floats, quotas: bool
+) -> Conflict | None:
+    """Find the conflict on the course that falls short the least under the true laws."""
+    still = np.tile(start, (len(surroundings.window.nodes), 1))
+    # The backward Euler scheme gives a step's start no weight, which the tangents divide by.
+    with np.errstate(divide="ignore"):
+        surroundings.linearise(surroundings.course_to(still))
+        if surroundings.saturates:
+            answer = agreeing(surroundings, _MISMATCH, lambda: elastic().attempt(quotas))
+            if answer.optimal and answer.objective > -_LEAST_SHORTFALL:
+                return None
+            if answer.optimal:
+                surroundings.linearise(surroundings.course_in(answer.values))
+    return elastic().conflict(quotas)
 
 
 def balanced_conflict(
@@ -153,6 +187,12 @@ class _Elastic:
         end = nodes[-1].start + nodes[-1].step
         prices = np.array([node.step / end * (2 - node.start / end) for node in nodes])
         self._prices = prices[self.demands["node"].to_numpy(dtype=int)] / self.size
+
+    def attempt(self, quotas: bool) -> Answer:
+        """Return the least shortfall, or the status that says why there is none."""
+        charged = ~self.demands["family"].isin(COMPOSITION).to_numpy() | quotas
+        cost = np.append(np.zeros(self.width), -self._prices * charged)
+        return self._solver.solve(replace(self.program, cost=cost), self._deadline)
 
     def conflict(self, quotas: bool) -> Conflict | None:
         on_composition = self.demands["family"].isin(COMPOSITION).to_numpy()

@@ -20,8 +20,9 @@ class Finding:
     ----------
     kind : str
         One of "cannot_be_made", "enzyme_starts_at_zero", "no_biomass", "quota_broken",
-        "maintenance_unpaid", "nutrient_runs_out", "conflicting_bounds", "conflicting_constraints",
-        "no_growth", "unlimited_growth", "step_too_long", "unexplained" and "incomplete".
+        "maintenance_unpaid", "nutrient_runs_out", "uptake_too_slow", "conflicting_bounds",
+        "conflicting_constraints", "no_growth", "unlimited_growth", "step_too_long", "unexplained"
+        and "incomplete".
     ids : tuple of str
         The species, reactions and constraints concerned: first the subject, then the causes.
     message : str

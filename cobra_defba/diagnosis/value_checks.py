@@ -75,7 +75,8 @@ def broken_quotas(network: Network, amounts: Floats) -> Iterator[Finding]:
 
 def step_against_decay(network: Network, step: float, scheme: Scheme) -> Iterator[Finding]:
     """Report a step in which the scheme turns a decaying amount negative."""
-    loss = network.decay + network.dilution
+    # A gas follows its exact solution within a step.
+    loss = np.where(network.kla > 0, 0.0, network.decay) + network.dilution
     fastest = float(loss.max())
     if fastest * step > 1 and scheme.survival(fastest * step) < -1e-12:
         names = [network.labels.states[index] for index in np.flatnonzero(loss == fastest)]
