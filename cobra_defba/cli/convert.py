@@ -14,7 +14,8 @@ from ..conversion.settings import STARVATION_DECAY
 from ..errors import InputError
 from ..io import write_sbml_model
 from ..io.tables.files import TABLE_SUFFIXES, write_table
-from .flags import by_name, named, number, source_name
+from ..model import Monod
+from .flags import by_name, monod_law, named, number, source_name
 from .output import check_output_file
 from .terminal import say
 
@@ -25,6 +26,7 @@ _VALUES: dict[str, tuple[Any, str, str]] = {
     "base_medium": (str, "FILE", "uptake rates as gapseq lists them, or closed, or minimal"),
     "kcat_unit": (str, "UNIT", "of the table, such as 1/min, if it states none and is not in 1/s"),
     "biomass": (number, "G", "the mass at time 0"),
+    "volume": (number, "LITRES", "of the culture at time 0"),
     "default_kcat": (number, "PER_S", "for reactions that the table lacks"),
     "default_mass": (number, "DA", "of a protein that the table lacks"),
     "translation_rate": (number, "PER_S", "amino acids per ribosome and second"),
@@ -38,12 +40,21 @@ _VALUES: dict[str, tuple[Any, str, str]] = {
 }
 
 
+def _limit(text: str) -> float | dict[str, Any]:
+    return monod_law(text) if ":" in text else number(text)
+
+
 def _declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("source", metavar="MODEL", help="SBML, or COBRApy's JSON, YAML or MAT; gzipped or not")
     add("-o", "--output", metavar="FILE", help="the SBML to write; by default MODEL_defba.xml")
-    pairs: dict[str, Any] = {"type": named(number), "action": "append"}
-    add("--medium", metavar="ID=MMOL", help="a species that runs out; repeatable", **pairs)
+    add(
+        "--medium",
+        type=named(number),
+        action="append",
+        metavar="ID=MMOL",
+        help="a species that runs out; repeatable",
+    )
     defaults = {name: p.default for name, p in inspect.signature(convert).parameters.items()}
     defaults["starvation_decay"] = STARVATION_DECAY
     for name, (parse, placeholder, purpose) in _VALUES.items():
@@ -51,7 +62,13 @@ def _declare(parser: argparse.ArgumentParser) -> None:
             purpose += f"; by default {default:g}"
         add(f"--{name.replace('_', '-')}", type=parse, metavar=placeholder, help=purpose)
     uptake = parser.add_mutually_exclusive_group().add_argument
-    uptake("--uptake-limit", metavar="ID=RATE", help="in mmol/(g h); repeatable", **pairs)
+    uptake(
+        "--uptake-limit",
+        type=named(_limit),
+        action="append",
+        metavar="ID=RATE",
+        help="in mmol/(g h), or VMAX:KM with km in mM, and ,ID:KI for an inhibitor; repeatable",
+    )
     uptake("--no-uptake-limits", action="store_true", help="leave uptake to the transporters")
     add("--no-reuse-products", action="store_true", help="never take up what was secreted")
     add("--spontaneous", action="append", metavar="GENE", help="stands for no protein; repeatable")
@@ -72,10 +89,12 @@ def convert_file(args: argparse.Namespace) -> None:
         _checks.positive(args.calibrate, "--calibrate")
     elif args.changes:
         raise InputError("--changes lists what --calibrate changes; give that too.")
+    limits = by_name(args.uptake_limit)
+    limits |= {name: Monod(**law) for name, law in limits.items() if isinstance(law, dict)}
     model = convert(
         args.source,
         medium=by_name(args.medium) or None,
-        uptake_limits=by_name(args.uptake_limit) or not args.no_uptake_limits,
+        uptake_limits=limits or not args.no_uptake_limits,
         reuse_products=not args.no_reuse_products,
         spontaneous=args.spontaneous or (),
         **{name: value for name in _VALUES if (value := getattr(args, name)) is not None},

@@ -49,7 +49,7 @@ def horizon(args: argparse.Namespace) -> None:
 
 
 def _declare_check(parser: argparse.ArgumentParser) -> None:
-    flags = ("--end-time", "--step", "--scheme", "--feeds", "--time-limit")
+    flags = ("--end-time", "--step", "--scheme", "--feeds", "--sample", "--time-limit")
     add_experiment_flags(parser, (*MODEL_FLAGS, *flags))
 
 

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..formulation.events import Event
 from ..formulation.feeds import read_feeds
 from ..io import load_example, read_sbml_model
-from ..model import DefbaModel, gene_named, reactions_named
+from ..model import DefbaModel, Monod, gene_named, reactions_named
 from ..solution import Solution
 
 _EVERY_METHOD = ("solver", "quick", "time_limit")
@@ -24,8 +24,8 @@ _ROBUST = ("scenarios", "weights", "max_scenarios", "seed", "robust_horizon", "w
 _OPTIONS = {
     "rba": _EVERY_METHOD,
     "defba": (*_TIME_COURSE, "times"),
-    "sdefba": (*_TIME_COURSE, "horizon"),
-    "rdefba": (*_TIME_COURSE, "horizon", "uncertainty", *_ROBUST),
+    "sdefba": (*_TIME_COURSE, "horizon", "foresight"),
+    "rdefba": (*_TIME_COURSE, "horizon", "foresight", "uncertainty", *_ROBUST),
 }
 
 
@@ -42,7 +42,8 @@ class Experiment:
     @property
     def method(self) -> str:
         """The method that is named, or else the simplest that uses all that is given."""
-        implied = "rdefba" if self.uncertainty else "sdefba" if "horizon" in self.run else "defba"
+        recedes = "horizon" in self.run or self.run.get("foresight", True) is not True
+        implied = "rdefba" if self.uncertainty else "sdefba" if recedes else "defba"
         return self.run.get("method", implied)
 
     def load_model(self) -> DefbaModel:
@@ -96,8 +97,17 @@ def _digest(path: str) -> str:
 
 
 def _edit(model: DefbaModel, edits: dict[str, Any]) -> None:
-    for name in edits.keys() & {"initial_biomass", "basal_share", "starvation_decay"}:
+    for name in edits.keys() & {
+        "initial_biomass",
+        "basal_share",
+        "starvation_decay",
+        "volume",
+        "lag",
+    }:
         setattr(model, name, edits[name])
+    # A gas starts saturated, unless an initial amount says otherwise.
+    for key, transfer in edits.get("gas_transfer", {}).items():
+        model.set_gas_transfer(key, **transfer)
     model.initial_amounts.update(edits.get("initial_amounts", {}))
     for key, kcats in edits.get("kcats", {}).items():
         model.set_kcat(key, **kcats)
@@ -109,6 +119,8 @@ def _edit(model: DefbaModel, edits: dict[str, Any]) -> None:
     for key, bounds in edits.get("proportional_bounds", {}).items():
         for reaction in reactions_named(model, key):
             model.set_proportional_bounds(reaction, bounds)
+    for key, law in edits.get("monod", {}).items():
+        model.set_monod(key, Monod(**law))
     for key in edits.get("knock_out_genes", []):
         gene_named(model, key).knock_out()
     for key in edits.get("knock_out_reactions", []):

@@ -14,6 +14,7 @@ import tomli_w
 from .._files import PathLike, atomic_path
 from .._version import __version__
 from ..errors import FileFormatError, InputError
+from ..formulation.events import Event, Feed
 from ..formulation.objectives import Product
 from ..io.text import read_text
 from .experiment import Experiment
@@ -75,16 +76,23 @@ def write_experiment(experiment: Experiment, path: Path) -> None:
     if isinstance(aim := run.get("objective"), Product):
         run["objective"] = {"product": aim.species, "growth_share": aim.growth_share}
     names = {kind: name for name, kind in EVENT_TYPES.items()}
-    events = [
-        {"type": names[type(event)]} | {k: v for k, v in vars(event).items() if v != math.inf}
-        for event in experiment.events
-    ]
+    events = [{"type": names[type(event)]} | _keys_of(event) for event in experiment.events]
     document: dict[str, Any] = {"version": VERSION, "model": model, "run": run}
     document |= {"uncertainty": experiment.uncertainty, "events": events}
     text = tomli_w.dumps({name: part for name, part in document.items() if part})
     heading = f"# Run by cobra_defba {__version__}. To repeat it: cobra-defba run {path.name}\n"
     with atomic_path(path) as temporary:
         temporary.write_text(heading + text, encoding="utf-8")
+
+
+def _keys_of(event: Event) -> dict[str, Any]:
+    keys = {name: value for name, value in vars(event).items() if value not in (None, math.inf)}
+    # A reader that knows no flows can still open a file that has none.
+    if isinstance(event, Feed) and not event.flow:
+        del keys["flow"]
+    if "concentration" in keys:
+        del keys["rate"]
+    return keys
 
 
 def _seen_from(folder: Path, file: Path) -> str:

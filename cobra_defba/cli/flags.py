@@ -11,6 +11,7 @@ from typing import Any
 
 from .. import _checks
 from ..errors import InputError
+from ..formulation.events import Sample
 from ..formulation.schemes import SCHEMES
 from ..io import example_names
 from ..methods.planning.options import OBJECTIVES
@@ -50,11 +51,38 @@ def by_name(pairs: Iterable[tuple[str, Any]] | None) -> dict[str, Any]:
     return values
 
 
-def _range(text: str) -> tuple[float, float]:
-    low, colon, high = text.partition(":")
+def _two_numbers(text: str, form: str) -> tuple[float, float]:
+    first, colon, second = text.partition(":")
     if not colon:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a range LOW:HIGH, such as 0.5:2")
-    return number(low), number(high)
+        raise argparse.ArgumentTypeError(f"{text!r} is not {form}")
+    return number(first), number(second)
+
+
+def _range(text: str) -> tuple[float, float]:
+    return _two_numbers(text, "a range LOW:HIGH, such as 0.5:2")
+
+
+def _gas(text: str) -> dict[str, float]:
+    kla, saturation = _two_numbers(text, "KLA:SATURATION, such as 200:0.21")
+    return {"kla": kla, "saturation": saturation}
+
+
+def monod_law(text: str) -> dict[str, Any]:
+    """Parse VMAX:KM, with ,INHIBITOR:KI for each inhibitor, into the arguments of ``Monod``."""
+    form = "VMAX:KM or VMAX:KM,INHIBITOR:KI with decimal points, such as 10:0.5,etoh_e:200"
+    constants, *others = text.split(",")
+    inhibitors = [other.strip().rpartition(":") for other in others]
+    if ":" not in constants or not all(name for name, _, _ in inhibitors):
+        raise argparse.ArgumentTypeError(f"{text!r} is not {form}")
+    law: dict[str, Any] = dict(zip(("vmax", "km"), _two_numbers(constants, form), strict=True))
+    if inhibitors:
+        law["inhibitors"] = {name: number(ki) for name, _, ki in inhibitors}
+    return law
+
+
+def _sample(text: str) -> tuple[float, float]:
+    time, litres = named(number)(text)
+    return number(time), litres
 
 
 def _horizon(text: str) -> float | str:
@@ -77,6 +105,18 @@ _FLAGS: dict[str, tuple[str, str, dict[str, Any]]] = {
         "model.initial_biomass",
         "the mass at time 0",
         {"type": number, "metavar": "MASS"},
+    ),
+    "--volume": ("model.volume", "of the culture at time 0", {"type": number, "metavar": "LITRES"}),
+    "--lag": ("model.lag", "before the cells do anything", {"type": number, "metavar": "TIME"}),
+    "--monod": (
+        "model.monod",
+        "a saturating uptake; add ,ID:KI for each inhibitor",
+        {"type": named(monod_law), "action": "append", "metavar": "REACTION=VMAX:KM"},
+    ),
+    "--gas": (
+        "model.gas_transfer",
+        "a gas that dissolves at kla * (saturation - concentration)",
+        {"type": named(_gas), "action": "append", "metavar": "ID=KLA:SATURATION"},
     ),
     "--kcat": (
         "model.kcats",
@@ -101,6 +141,11 @@ _FLAGS: dict[str, tuple[str, str, dict[str, Any]]] = {
         "how far a receding run looks ahead, or auto",
         {"type": _horizon, "metavar": "TIME"},
     ),
+    "--no-foresight": (
+        "run.foresight",
+        "in a receding run, plan as if the medium would last",
+        {"action": "store_false"},
+    ),
     "--scheme": ("run.scheme", "by default midpoint", {"choices": list(SCHEMES)}),
     "--objective": ("run.objective", "by default biomass_integral", {"choices": OBJECTIVES}),
     "--product": (
@@ -110,7 +155,12 @@ _FLAGS: dict[str, tuple[str, str, dict[str, Any]]] = {
     ),
     "--discount": ("run.discount", "of the integral, 1/time", {"type": number, "metavar": "RATE"}),
     "--parsimonious": ("run.parsimonious", "take the optimum with the least flux", _SWITCH),
-    "--feeds": ("feeds.file", "a table of feed rates", {"metavar": "FILE"}),
+    "--feeds": ("feeds.file", "a table of feed rates or flows", {"metavar": "FILE"}),
+    "--sample": (
+        "samples_taken",
+        "take out some of the culture; repeatable",
+        {"type": _sample, "action": "append", "metavar": "TIME=LITRES"},
+    ),
     "--solver": ("run.solver", "hybrid (HiGHS), glpk, gurobi or cplex", {"metavar": "NAME"}),
     "--time-limit": ("run.time_limit", "for one run", {"type": number, "metavar": "SECONDS"}),
     "--no-fast-paths": ("run.fast_paths", "solve each LP whole", {"action": "store_false"}),
@@ -139,7 +189,7 @@ _FLAGS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "--worst-case": ("uncertainty.worst_case", "maximise the worst scenario", _SWITCH),
 }
 MODEL_FLAGS = tuple(flag for flag, (key, _, _) in _FLAGS.items() if key.startswith("model."))
-GRID_FLAGS = ("--end-time", "--step", "--scheme", "--feeds", "--solver", "--time-limit")
+GRID_FLAGS = ("--end-time", "--step", "--scheme", "--feeds", "--sample", "--solver", "--time-limit")
 AIM_FLAGS = ("--objective", "--product", "--discount")
 _TITLES = {
     "model": "edits of the model (those with an id can be repeated)",
@@ -159,13 +209,13 @@ def add_experiment_flags(
     )
     groups = {name: parser.add_argument_group(title) for name, title in _TITLES.items()}
     if methods:
-        implied = ", or what --horizon or --uncertain asks for" if "rdefba" in methods else ""
+        implied = ", or what --horizon, --no-foresight or --uncertain asks for"
         groups["run"].add_argument(
             "-m",
             "--method",
             type=str.lower,
             choices=list(methods),
-            help=f"by default defba{implied}",
+            help="by default defba" + implied * ("rdefba" in methods),
         )
     for flag in flags:
         key, purpose, how = _FLAGS[flag]
@@ -193,7 +243,8 @@ def experiment_of(args: argparse.Namespace) -> Experiment:
         sections["run"]["method"] = args.method
     if "times" in sections["run"] and "run.step" in args:
         sections["run"].setdefault("end_time", max(sections["run"].pop("times"), default=0))
-    return replace(experiment, **sections)
+    samples = [Sample(litres, time=time) for time, litres in getattr(args, "samples_taken", ())]
+    return replace(experiment, **sections, events=[*experiment.events, *samples])
 
 
 def source_name(source: str) -> str:

@@ -63,6 +63,7 @@ def _write_results(solution: Solution, experiment: Experiment, folder: Path) -> 
     tables = {
         "biomass": pd.concat([solution.biomass, solution.growth_rate], axis=1),
         "amounts": solution.amounts,
+        "concentrations": pd.concat([solution.volume, solution.concentrations], axis=1),
         "fluxes": solution.original_fluxes,
         "exchange": solution.exchange,
     }

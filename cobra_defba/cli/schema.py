@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import _checks
 from ..errors import InputError
-from ..formulation.events import Bolus, BoundChange, Dilution, Event, Feed, MediumShift
+from ..formulation.events import Bolus, BoundChange, Dilution, Event, Feed, MediumShift, Sample
 from ..formulation.objectives import Product
 from ..formulation.schemes import SCHEMES
 from ..methods.planning.options import OBJECTIVES
@@ -20,6 +20,7 @@ Check = Callable[[Any, str], Any]
 EVENT_TYPES = {
     "feed": Feed,
     "bolus": Bolus,
+    "sample": Sample,
     "medium_shift": MediumShift,
     "dilution": Dilution,
     "bound_change": BoundChange,
@@ -117,9 +118,17 @@ _amounts = _by_id(_checks.non_negative)
 _EVENT_KEYS: dict[str, Check] = {
     **dict.fromkeys(("species", "reaction"), _text),
     **dict.fromkeys(("rate", "amount", "time", "start", "end"), _checks.real),
+    **dict.fromkeys(("flow", "concentration", "volume"), _checks.real),
     **dict.fromkeys(("foreseen", "wash", "proportional"), _flag),
     **dict.fromkeys(("amounts", "medium"), _amounts),
     "bounds": _checks.interval,
+}
+_GAS_KEYS = dict.fromkeys(("kla", "saturation"), _checks.non_negative)
+_LAW_KEYS: dict[str, Check] = {
+    "vmax": _checks.positive,
+    "km": _checks.positive,
+    "substrate": _text,
+    "inhibitors": _by_id(_checks.positive),
 }
 SECTIONS: dict[str, dict[str, Check]] = {
     "model": {
@@ -130,7 +139,11 @@ SECTIONS: dict[str, dict[str, Check]] = {
         "initial_biomass": _checks.positive,
         "basal_share": _checks.non_negative,
         "starvation_decay": _checks.positive,
+        "volume": _checks.positive,
+        "lag": _checks.non_negative,
         "initial_amounts": _amounts,
+        "monod": _by_id(_table(_LAW_KEYS, ("vmax", "km")), of_tables=True),
+        "gas_transfer": _by_id(_table(_GAS_KEYS, _GAS_KEYS), of_tables=True),
         "kcats": _by_id(_kcat, of_tables=True),
         "maintenance": _amounts,
         "bounds": _by_id(_checks.interval),
@@ -144,6 +157,7 @@ SECTIONS: dict[str, dict[str, Check]] = {
         "step": _checks.positive,
         "times": _list_of(_checks.non_negative),
         "horizon": _horizon,
+        "foresight": _flag,
         "scheme": _word(SCHEMES),
         "objective": _objective,
         "discount": _checks.non_negative,

@@ -36,7 +36,7 @@ from .output import add_folder_flag, check_output_file, output_folder
 from .terminal import NO_SOLUTION, SUCCESS, complain, say
 
 _CONNECT_SECONDS = 15
-_SWEPT_SETTINGS = ("end_time", "step", "horizon", "discount")
+_SWEPT_SETTINGS = ("end_time", "step", "horizon", "discount", "foresight")
 
 
 def _declare_sensitivity(parser: argparse.ArgumentParser) -> None:
@@ -122,8 +122,12 @@ def sweep(args: argparse.Namespace) -> int:
     method = replace(experiment, run=experiment.run | axes["settings"]).method
     for name in axes["settings"]:
         _checks.choice(name, _SWEPT_SETTINGS, "The name in --setting")
-        if method == "rba" or (method, name) == ("defba", "horizon"):
+        if method == "rba" or (method == "defba" and name in ("horizon", "foresight")):
             raise InputError(f"{method} has no {name} to sweep. Choose another --method.")
+    if "foresight" in axes["settings"]:
+        if not set(switches := axes["settings"]["foresight"]) <= {0, 1}:
+            raise InputError("In --setting, foresight is 0 or 1.")
+        axes["settings"]["foresight"] = [bool(switch) for switch in switches]
     fixed = {name: value for name, value in experiment.run.items() if name not in axes["settings"]}
     return _study(args, replace(experiment, run=fixed | {"method": method}), sweep_grid, axes)
 

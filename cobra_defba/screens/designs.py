@@ -135,11 +135,12 @@ def sweep(
     factors : mapping, optional
         Lists of factors by the names that ``rdefba`` takes, such as ``{"VA": [0.5, 1, 2]}``.
     values : mapping, optional
-        Lists of values in the model's units, by "initial_biomass" or by "WHAT:ID". For a species
-        WHAT is initial_amount, inflow, decay, degradation, weight, objective_weight, quota or
-        max_fraction. For a reaction it is kcat_forward, kcat_backward, maintenance, lower_bound,
-        upper_bound, proportional_lower_bound or proportional_upper_bound. Values are set before
-        the factors are applied.
+        Lists of values in the model's units, by "initial_biomass", "volume", "lag" or "WHAT:ID".
+        For a species WHAT is initial_amount, inflow, decay, kla, saturation, degradation, weight,
+        objective_weight, quota or max_fraction. For a reaction it is kcat_forward, kcat_backward,
+        maintenance, lower_bound, upper_bound, proportional_lower_bound or
+        proportional_upper_bound. An uptake's vmax, km and ki are named as in ``factors``. Values
+        are set before the factors are applied.
     settings : mapping, optional
         Lists of values by option of the method, such as ``{"horizon": [1, 2, 4]}``.
     method, start, record, processes, executor, checkpoint, progress, **options

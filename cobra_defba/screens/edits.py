@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +12,9 @@ import cobra
 from .. import _checks
 from ..errors import InputError
 from ..formulation.events import BoundChange, Dilution, Event, Feed
-from ..formulation.network import Network
-from ..formulation.uncertainty import Factors
-from ..model import DefbaModel, Monod, reactions_named
+from ..formulation.network import Network, freeze
+from ..formulation.uncertainty import Factors, Parameter, parameters_named
+from ..model import DefbaModel, reactions_named, update_traits
 
 # What to change, the id of its owner, and the new value or the factor.
 Edit = tuple[str, Any, Any]
@@ -24,43 +25,49 @@ _OF_SPECIES = (
 )  # fmt: skip
 _OF_REACTIONS = (
     "kcat_forward", "kcat_backward", "maintenance", "lower_bound", "upper_bound",
-    "proportional_lower_bound", "proportional_upper_bound", "km",
+    "proportional_lower_bound", "proportional_upper_bound",
 )  # fmt: skip
+_OF_UPTAKES = ("vmax", "km", "ki")
 _OF_THE_MODEL = ("initial_biomass", "volume", "lag")
 
 
 def factor_edits(network: Network, factors: Factors) -> list[Edit]:
     """Return the edits that multiply values, named as ``rdefba`` names them."""
-    labels, edits = network.labels, []
-    for parameter, factor in factors.items():
-        field = parameter.field
-        for position in parameter.positions:
-            owner: Any
-            if field in ("kcat", "maintenance", "km"):
-                what, owner = field, labels.reactions[position]
-            elif field == "proportional_bounds":
-                what, owner = "vmax", (labels.reactions[position], parameter.row)
-            elif field == "ki":
-                what, owner = field, (labels.reactions[position], labels.states[parameter.row])
-            elif field in ("balance", "change"):
-                species = labels.metabolites if field == "balance" else labels.states
-                what, owner = "coefficient", (labels.reactions[position], species[parameter.row])
-            elif field == "decay" and not network.is_external[position]:
-                what, owner = "degradation", labels.states[position]
-            else:
-                what, owner = field.replace("supply", "initial_amount"), labels.states[position]
-            edits.append((f"scale {what}", owner, float(factor)))
-    return edits
+    return [
+        (f"scale {what}", owner, float(factor))
+        for parameter, factor in factors.items()
+        for what, owner in _values_of(network, parameter)
+    ]
+
+
+def _values_of(network: Network, parameter: Parameter) -> Iterator[tuple[str, Any]]:
+    """Yield what each of a parameter's values is called in the model, and its owner."""
+    labels, field = network.labels, parameter.field
+    for position in parameter.positions:
+        if field in ("kcat", "maintenance", "km"):
+            yield field, labels.reactions[position]
+        elif field == "proportional_bounds":
+            yield "vmax", (labels.reactions[position], parameter.row)
+        elif field == "ki":
+            yield field, (labels.reactions[position], labels.states[parameter.row])
+        elif field in ("balance", "change"):
+            species = labels.metabolites if field == "balance" else labels.states
+            yield "coefficient", (labels.reactions[position], species[parameter.row])
+        elif field == "decay" and not network.is_external[position]:
+            yield "degradation", labels.states[position]
+        else:
+            yield field.replace("supply", "initial_amount"), labels.states[position]
 
 
 def value_edit(name: str, value: Any) -> Edit:
     """Return the edit for a name such as "initial_amount:N"."""
     what, _, owner = str(name).partition(":")
-    if name not in _OF_THE_MODEL and (what not in _OF_SPECIES + _OF_REACTIONS or not owner):
+    known = (*_OF_SPECIES, *_OF_REACTIONS, *_OF_UPTAKES)
+    if name not in _OF_THE_MODEL and (what not in known or not owner):
         raise InputError(
             f"{name!r} names no value of a model. Write 'initial_biomass', 'volume', 'lag', "
-            f"'WHAT:SPECIES' with one of {', '.join(_OF_SPECIES)}, or 'WHAT:REACTION' with one of "
-            f"{', '.join(_OF_REACTIONS)}."
+            f"'WHAT:SPECIES' with one of {', '.join(_OF_SPECIES)}, 'WHAT:REACTION' with one of "
+            f"{', '.join(_OF_REACTIONS)}, or 'vmax:UPTAKE', 'km:UPTAKE' or 'ki:UPTAKE:INHIBITOR'."
         )
     return what, owner, _checks.real(value, f"A value of {name!r}")
 
@@ -81,6 +88,8 @@ def apply_edits(model: DefbaModel, edits: Iterable[Edit]) -> None:
             model.initial_amounts[owner] = value
         elif what in _OF_SPECIES:
             _set_on_species(model, what, owner, value)
+        elif what in _OF_UPTAKES:
+            _set_on_uptake(model, f"{what}:{owner}", value)
         else:
             for reaction in reactions_named(model, owner):
                 _set_on_reaction(model, what, reaction, value)
@@ -113,16 +122,8 @@ def _scale(model: DefbaModel, what: str, owner: Any, factor: float) -> None:
         model.set_kcat(owner, forward=forward, backward=backward)
     elif what == "maintenance":
         model.set_maintenance(owner, factor * model.traits(owner).maintenance)
-    elif what == "vmax":
-        bounds = list(model.traits(owner[0]).proportional_bounds)
-        bounds[owner[1]] *= factor
-        model.set_proportional_bounds(owner[0], (bounds[0], bounds[1]))
-    elif what == "km":
-        model.set_monod(owner, replace(_law(model, owner), km=factor * model.traits(owner).km))
-    elif what == "ki":
-        law = _law(model, owner[0])
-        ki = {owner[1]: factor * law.inhibitors[owner[1]]}
-        model.set_monod(owner[0], replace(law, inhibitors={**law.inhibitors, **ki}))
+    elif what in _OF_UPTAKES:
+        _change_uptake(model, what, owner, lambda old: factor * old)
     elif what == "coefficient":
         reaction = model.reactions.get_by_id(owner[0])
         old = reaction.get_coefficient(owner[1])
@@ -134,11 +135,23 @@ def _scale(model: DefbaModel, what: str, owner: Any, factor: float) -> None:
         setattr(species, what, factor * getattr(species, what))
 
 
-def _law(model: DefbaModel, reaction: str | cobra.Reaction) -> Monod:
-    if (law := model.monod(reaction)) is None:
-        name = getattr(reaction, "id", reaction)
-        raise InputError(f"{name!r} has no km. Give it one with set_monod.")
-    return law
+def _set_on_uptake(model: DefbaModel, name: str, value: float) -> None:
+    network, size = freeze(model), _checks.positive(value, f"A value of {name!r}")
+    for what, owner in _values_of(network, *parameters_named(network, name)):
+        _change_uptake(model, what, owner, lambda old: math.copysign(size, old))
+
+
+def _change_uptake(model: DefbaModel, what: str, owner: Any, new: Callable[[float], float]) -> None:
+    name, which = (owner, None) if what == "km" else owner
+    reaction, traits = model.reactions.get_by_id(name), model.traits(name)
+    if what == "vmax":
+        low, high = traits.proportional_bounds
+        model.set_proportional_bounds(reaction, (low, new(high)) if which else (new(low), high))
+    elif what == "km":
+        update_traits(reaction, km=new(traits.km))
+    else:
+        constants = ((key, new(ki) if key == which else ki) for key, ki in traits.inhibitors)
+        update_traits(reaction, inhibitors=tuple(constants))
 
 
 def _set_on_species(model: DefbaModel, what: str, owner: str, value: float) -> None:
@@ -150,6 +163,9 @@ def _set_on_species(model: DefbaModel, what: str, owner: str, value: float) -> N
     species = known.get_by_id(owner)
     if external and species.unlimited:
         raise InputError(f"{owner!r} is unlimited, so its {what} would have no effect.")
+    if what == "saturation" and species.kla and species.saturation:
+        # A gas starts at the same share of it.
+        species.initial_amount *= _checks.non_negative(value, "saturation") / species.saturation
     setattr(species, what, value)
 
 
@@ -162,8 +178,6 @@ def _set_on_reaction(model: DefbaModel, what: str, reaction: cobra.Reaction, val
         model.set_kcat(reaction, backward=value)
     elif what == "maintenance":
         model.set_maintenance(reaction, value)
-    elif what == "km":
-        model.set_monod(reaction, replace(_law(model, reaction), km=value))
     else:
         proportional = what.startswith("proportional")
         low, high = model.traits(reaction).proportional_bounds if proportional else reaction.bounds

@@ -31,7 +31,8 @@ class Screen:
         ``reason`` if it failed, and the ``notes`` of its run. The results are
         ``objective_value``, ``final_biomass``, ``max_growth_rate`` and ``final:NAME`` for what
         is recorded; for RBA, ``growth_rate`` and each recorded name. A failure has NaN in them.
-        The status of a member with a result is "optimal", or "feasible" after a quick run.
+        The status of a member with a result is "optimal", or "feasible" after a quick run or
+        with saturating uptake.
     courses : pandas.DataFrame
         ``member``, ``variable``, ``time`` and ``value`` of all that is recorded, for the members
         that did not fail. RBA has the one time 0.

@@ -9,6 +9,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from cobra.util.solver import interface_to_str
 
@@ -67,6 +68,8 @@ def run_screen(
     settings = {**design, "method": method, "start": start, "record": list(job.record)}
     # A member that ran out of time is not saved, so the limit may differ when a screen resumes.
     settings |= {name: plain_data(value) for name, value in shared.items() if name != "time_limit"}
+    if settings.get("foresight"):
+        del settings["foresight"]
     file = None if checkpoint is None else Checkpoint(checkpoint, network, settings)
     done: dict[str, Outcome] = {} if file is None else file.saved
     # Equal members, such as the knock-outs of two subunits, share one run.
@@ -161,8 +164,10 @@ def _start_edits(network: Network, job: Job, start: str) -> list[Edit]:
     if job.method == "rba":
         raise InputError("RBA has no start: it always finds a member's own balanced growth.")
     environment = Environment(network, job.options.get("events", ()), 0.0)
-    first = replace(environment.network(environment.phase(0.0)), dilution=0.0)
-    given = environment.after_jump(network.initial, 0.0)
+    first = replace(environment.first_network(), dilution=0.0)
+    # A sample at time 0 takes its cells from each member's own start.
+    medium = environment.after_jump(network.initial, 0.0)
+    given = np.where(network.is_external, medium, network.initial)
     amounts, _ = starting_amounts(first, given, interface_named(job.options["solver"]))
     # An amount of None is the member's own balanced growth.
     own: list[Edit] = [
