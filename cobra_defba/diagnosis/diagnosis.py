@@ -263,7 +263,7 @@ class _Case:
                 "uncertain scenario, or a constraint added to problem.lp."
             )
             if self.network.km.any():
-                message += " Or a saturating uptake is too slow by a narrow margin."
+                message += " Or a saturating uptake is too slow; try diagnose on the whole run."
             yield Finding("unexplained", (), message)
 
     def why_no_balance(self) -> Iterator[Finding]:

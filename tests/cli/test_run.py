@@ -27,8 +27,8 @@ def test_run_writes_every_result_and_is_quiet_in_a_pipe(tmp_path):
     assert "optimal" in done.stdout and "\x1b" not in done.stdout
     assert [line for line in done.stderr.splitlines() if "font cache" not in line] == []
     assert sorted(os.listdir(folder)) == [
-        *("amounts.csv", "biomass.csv", "exchange.csv", "experiment_as_run.toml", "fluxes.csv"),
-        *("overview.png", "report.html", "solution.zip"),
+        *("amounts.csv", "biomass.csv", "concentrations.csv", "exchange.csv"),
+        *("experiment_as_run.toml", "fluxes.csv", "overview.png", "report.html", "solution.zip"),
     ]
     assert saved(folder).objective_value == pytest.approx(LINEAR_OBJECTIVE)
     biomass = pd.read_csv(folder / "biomass.csv", index_col="time")["biomass"]
