@@ -77,6 +77,7 @@ def test_a_step_under_a_law_is_not_called_optimal():
 
 
 @pytest.mark.parametrize("options", [{}, {"horizon": 1, "foresight": False}])
+@pytest.mark.slow
 def test_the_error_of_a_fed_and_sampled_run(options):
     model, method = saturating(), cd.sdefba if options else cd.defba
     events = [cd.Feed("N", flow=1, concentration=2), cd.Sample(1, time=1)]
@@ -101,6 +102,7 @@ def test_another_volume_is_another_model():
         cd.step_error(model, run)
 
 
+@pytest.mark.slow
 def test_the_slope_in_a_kcat_under_a_law_is_that_of_finite_differences():
     """The enzyme limits at first, and the law once N has fallen under 8.33."""
     options = {"end_time": 6, "step": 0.5, "events": [cd.Sample(0.5, time=2)]}

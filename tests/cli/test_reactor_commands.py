@@ -105,10 +105,12 @@ def test_a_fault_in_the_file_is_named(files, old, new, message):
         ("--sample 1=5", "would leave nothing"),
     ],
 )
+@pytest.mark.slow
 def test_a_fault_in_a_flag_is_named(cli, files, flag, message):
     assert message in cli(f"check cell.xml --end-time 2 --step 1 {flag}", code=2).err
 
 
+@pytest.mark.slow
 def test_foresight_can_be_swept(cli, files):
     cli("sweep cell.xml --setting foresight=0,1 --end-time 1 --step 1 -o out")
     assert list(pd.read_csv("out/members.csv")["foresight"]) == [False, True]

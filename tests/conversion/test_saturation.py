@@ -30,7 +30,13 @@ def forced(source):
 
 @pytest.mark.parametrize(
     "dialect",
-    [with_boundary_species, split, backwards, pytest.param(doubled, marks=pytest.mark.slow)],
+    [
+        split,
+        *(
+            pytest.param(d, marks=pytest.mark.slow)
+            for d in (with_boundary_species, backwards, doubled)
+        ),
+    ],
 )
 def test_balanced_growth_takes_the_law_at_the_start(dialect):
     law = cd.Monod(8, 1, inhibitors={"EX_acid_e": 3, "sugar_e": 9})

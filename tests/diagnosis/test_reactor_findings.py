@@ -28,6 +28,7 @@ def time_in(finding):
     return float(re.search(r"from time ([\d.]+)", finding.message)[1])
 
 
+@pytest.mark.slow
 def test_a_start_that_is_too_dilute():
     model = needy()
     model.volume = 10
@@ -48,6 +49,7 @@ def test_a_medium_that_grows_too_dilute_before_it_runs_out():
     assert (finding.kind, time_in(finding)) == ("uptake_too_slow", approx(4, abs=0.25))
 
 
+@pytest.mark.slow
 def test_a_feed_of_water_dilutes_the_food():
     # (10 - t / 2) / (1 + 1.5 t) is 2 at t = 16 / 7.
     water = cd.Feed("N", flow=1.5, concentration=0)
@@ -56,6 +58,7 @@ def test_a_feed_of_water_dilutes_the_food():
 
 
 @pytest.mark.parametrize("grid", [{}, {"step": 0.5}, {"step": 0.5, "end_time": 3}], ids=str)
+@pytest.mark.slow
 def test_a_lag_is_no_fault_and_hides_none(grid):
     model = self_maker()
     model.lag = 1
@@ -64,6 +67,7 @@ def test_a_lag_is_no_fault_and_hides_none(grid):
     assert cd.diagnose(model, **grid).kinds == ["cannot_be_made"]
 
 
+@pytest.mark.slow
 def test_a_lag_does_not_hide_a_long_step_or_a_cell_that_only_persists():
     model = self_maker(kcat=3)
     model.lag = 1
@@ -80,6 +84,7 @@ def test_a_lag_as_long_as_the_run():
     assert finding.kind == "no_growth" and "lag lasts until time 60" in finding.message
 
 
+@pytest.mark.slow
 def test_a_quota_cannot_be_mended_in_the_lag():
     model = self_maker()
     model.add_macromolecule("Q", weight=1, quota=0.1, initial_amount=0.1)
@@ -90,6 +95,7 @@ def test_a_quota_cannot_be_mended_in_the_lag():
     assert {finding.kind for finding in caught.value.findings} == {"quota_broken"}
 
 
+@pytest.mark.slow
 def test_a_gas_may_settle_within_a_step_but_must_pay_the_maintenance():
     model = needy()
     model.set_monod("up", None)

@@ -61,6 +61,7 @@ def test_a_gas_gives_what_its_constants_allow():
     assert screen.table["final:grow"][0] == approx(150 * 0.002 * 2 / 2)
 
 
+@pytest.mark.slow
 def test_members_under_a_law_have_results_with_or_without_foresight():
     options = {"method": "sdefba", "end_time": 0.1, "step": 0.05, "horizon": 0.1}
     screen = cd.sweep(inhibited(), settings={"foresight": [True, False]}, **options)
@@ -69,6 +70,7 @@ def test_members_under_a_law_have_results_with_or_without_foresight():
 
 
 @pytest.mark.parametrize("start", ["wild_type", "balanced"])
+@pytest.mark.slow
 def test_the_start_is_that_of_a_cell_that_is_awake(start):
     model = self_maker(start=None)
     model.add_macromolecule("idle", weight=1)
@@ -104,6 +106,7 @@ def test_a_checkpoint_is_of_one_reactor(tmp_path):
     assert cd.sweep(model, **options).table["growth_rate"][0] == approx(rate())
 
 
+@pytest.mark.slow
 def test_a_checkpoint_knows_the_foresight_and_the_lag_of_a_plain_model(tmp_path):
     options = {
         "factors": {"kcats": [1]},
