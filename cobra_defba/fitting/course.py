@@ -43,6 +43,20 @@ class Course:
         """Return the amounts by time, with one more row just before each jump."""
         return pd.DataFrame(*self._both_sides(self._before, self._after), self._species)
 
+    def biomass(self) -> pd.Series:
+        """Return the biomass, at the times of ``amounts``."""
+        return self.amounts() @ self._solution.species["weight"]
+
+    def mean_biomass(self) -> Floats:
+        """Return the mean of the biomass at the two ends of each step."""
+        return (self._after[:-1] + self._before[1:]) @ self._weights / 2
+
+    def thinning(self, times: Floats) -> Floats:
+        """Return the logarithm of the factor by which flows have thinned the cells since time 0."""
+        fed = np.log(self._volume_before[1:] / self._volume_after[:-1])
+        steps = fed + self._solution.dilution.to_numpy() * np.diff(self._grid)
+        return np.interp(times, self._grid, np.append(0.0, steps.cumsum()))
+
     def volume(self) -> pd.Series:
         """Return the litres of culture, at the times of ``amounts``."""
         return pd.Series(*self._both_sides(self._volume_before, self._volume_after))

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..model import Units
 from ..solution.summary import Summarised, Summary
 
-_MOLAR = {"mol": "M", "mmol": "mM", "umol": "µM", "µmol": "µM", "μmol": "µM", "nmol": "nM"}
+_MOLAR = {"mmol": "mM", "umol": "µM", "µmol": "µM", "μmol": "µM", "nmol": "nM"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,11 +30,14 @@ class Measurements(Summarised):
         What was matched, converted or left out in reading.
     units : Units
         The model's units.
+    volume : float
+        The model's litres of culture at time 0.
     """
 
     table: pd.DataFrame
     notes: list[str] = field(default_factory=list)
     units: Units = field(default_factory=Units)
+    volume: float = 1.0
 
     @property
     def variables(self) -> list[str]:
@@ -62,7 +65,11 @@ class Measurements(Summarised):
 
 def concentration_unit(units: Units, variable: str = "") -> str:
     """Return the name of the unit of the biomass or a species, or "" if it has none."""
-    name = units.mass if variable == "biomass" else units.amount
+    return per_litre(units.mass if variable == "biomass" else units.amount)
+
+
+def per_litre(name: str) -> str:
+    """Return the unit of a concentration from that of an amount or a mass, if it has a name."""
     return _MOLAR.get(name, f"{name}/L") if name else ""
 
 

@@ -27,6 +27,9 @@ def culture(**units):
         ("s_0681", "ethanol [extracellular]", "C2H6O"),
         ("cpd00100_e0", "Glycerol-e0", "C3H8O3"),
         ("succ_e", "Succinate C4H4O4", "C4H4O4"),
+        ("cobalt2_e", "Co2+", "Co"),
+        ("co2_e", "CO2 CO2", "CO2"),
+        ("nh4_e", "Ammonium", "H4N"),
         ("fat_e", "Fatty acid", "CO2R"),
         ("N", "", None),
         ("N_2", "", None),
@@ -75,6 +78,7 @@ def assert_rows(data, *rows):
         ("glucose_mM", GLC, 2),
         ("Glc", GLC, 2),
         ("[Glucose] (µM)", GLC, 0.002),
+        ("µM glucose", GLC, 0.002),
         ("glucose uM", GLC, 0.002),
         ("glucose_M", GLC, 2000),
         ("glucose / mol m-3", GLC, 2),
@@ -90,6 +94,10 @@ def assert_rows(data, *rows):
         ("r_1761", "s_0681", 2),
         ("glycerol", "cpd00100_e0", 2),
         ("succinate", "succ_e", 2),
+        ("CO2", "co2_e", 2),
+        ("carbon dioxide", "co2_e", 2),
+        ("Co2+", "cobalt2_e", 2),
+        ("NH4+", "nh4_e", 2),
         ("N_2", "N_2", 2),
         ("E", "E", 2),
         ("E (g/L)", "E", 0.04),
@@ -142,12 +150,15 @@ OWN_TIMES = [(X, 1, 2), (X, 5, 6), (GLC, 3, 4)]
         ("time,glucose,acetate,acetate_sd,SD glucose | 1,2,3,0.25,0.5", SPREAD),
         ("time,glucose,SD,acetate,SD.1 | 1,2,0.5,3,0.25", SPREAD),
         ("time,glucose (mean ± SD),acetate | 1,2 ± 0.5,3+/-0.25", SPREAD),
+        ("time,glucose ± SD,acetate (mean ± SEM) | 1,2 ± 0.5,3 ± 0.25", SPREAD),
+        ("time,glucose,± SD,acetate,± SD | 1,2,± 0.5,3,±0.25", SPREAD),
         ("time;glucose;acetate | 1;2,000±0,5;3 ± 0,25", SPREAD),
         ("time,glucose (M),glucose std | 1,0.002,0.0005", SPREAD[:1]),
         ("time,ac (mM),ac sd (µM) | 1,3,250", SPREAD[1:]),
         ("time,species,mean,sd,unit,n | 1,glucose,2,0.5,mM,3 | 1,ac,3000,250,µM,3", SPREAD),
         ("time,glucose,,acetate,acetate | ,mean,SD,mean,SD | 1,2,0.5,3,0.25", SPREAD),
         ("time,X,glucose | min,mg/L,[M] | 60,2000,0.004", [(X, 1, 2), (GLC, 1, 4)]),
+        ("time_min,X_1 (g/L),X_2,notes | (min),g/L,mg/L,free text | 60,2,3000,", TWO),
         ("time,X,glucose | 1,2, | 3,n.d.,4 | 5,6,NaN", OWN_TIMES),
         ("time (h),X,time (min),glucose | 1,2,180,4 | 5,6,,", OWN_TIMES),
         ("t_glucose,time X,X,glucose | 3,1,2,4 | ,5,6,", OWN_TIMES),
@@ -184,8 +195,11 @@ def test_replicates_of_an_optical_density(read, headings):
         ("time,glu | 1,2", "matches 'glu'"),
         ("time,N2O,N3 | 1,2,3", "matches 'N2O', 'N3'"),
         ("time,glc__D_c | 1,2", "matches 'glc__D_c'"),
+        ("time,M_glucose | 1,2", "matches 'M_glucose'"),
         ("time,ln OD | 1,2", "matches 'ln OD'"),
         ("time,glucose % | 1,2", "matches 'glucose %'"),
+        ("time,X,glucose | h,g/L,% | 1,2,3", "in '%', which is not a unit"),
+        ("time,value | 1,2", "needs a column 'variable'"),
         ("time,X,T | 1,2,37", "matches 'T'"),
         ("time,oxygen | 1,2", "o2_e, which is unlimited"),
         ("time,glucose (mmol) | 1,2", "no concentration. Divide"),
@@ -246,6 +260,16 @@ def test_columns_by_hand_keep_their_units_and_spreads(read):
     long = "time,what,level | 1,cells,2 | 1,pH,7"
     columns = {"what": "variable", "level": "value", "cells": X, "pH": None}
     assert_rows(read(long, columns=columns), (X, 1, 2))
+
+
+@pytest.mark.parametrize(
+    ("heading", "meaning", "value"),
+    [("OD600", X, 1), ("OD of flask", X, 1), ("OD", "X (g/L)", 2), ("S (µM) by HPLC", GLC, 0.002)],
+)
+def test_mapping_a_heading_does_not_lose_its_unit(read, heading, meaning, value):
+    factor = 0.5 if meaning == X else None
+    data = read(f"time,{heading} | 1,2", columns={heading: meaning}, od_factor=factor)
+    assert list(data.table["value"]) == pytest.approx([value])
 
 
 def test_bad_options(read):

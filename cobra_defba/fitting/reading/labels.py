@@ -98,7 +98,7 @@ class Labels:
         named = [heading for heading in readings if heading.name]
         old = min(named or readings, key=lambda heading: len(heading.name))
         new = label.heading
-        unit = new.unit or old.unit or (text if label.role == "time" and time_unit(text) else "")
+        unit = new.unit or old.unit or _unit_within(old.name, label)
         heading = replace(
             new,
             unit=unit,
@@ -142,6 +142,21 @@ class Labels:
             if whose.role == "measured" and not time_unit(whose.heading.unit):
                 return Label(text, "time", heading, whose.variable)
         return None
+
+
+def _unit_within(name: str, label: Label) -> str:
+    """Return a unit anywhere in a mapped name, as in "Glc (g/L) by HPLC" or "OD of flask"."""
+    kinds = ["time"] if label.role == "time" else ["amount/L", "mass/L"]
+    kinds += ["optical"] * (label.variable == BIOMASS)
+    for word in (name, *re.findall(r"[^\s,;()\[\]]+", name), *re.findall(r"[^\W_]+", name)):
+        # A lone letter is more likely part of the name.
+        if (
+            (unit := unit_named(word))
+            and unit.kind in kinds
+            and (len(word) > 1 or word == name == "h")
+        ):
+            return word
+    return ""
 
 
 def _fits(role: str, heading: Heading) -> bool:

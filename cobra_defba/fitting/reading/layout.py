@@ -26,6 +26,8 @@ _EXPECTED = (
     "if they are a DataFrame's index, name it 'time'; if they run across, transpose the table."
 )
 _SPREADS = ("sd", "sem")
+_MEAN_AND_SD = re.compile(r"\d\s*(±|\+/?-)")
+_NUMBER = re.compile(r"[<\s+.,-]*\d")
 
 
 @dataclass(frozen=True)
@@ -62,11 +64,10 @@ def measurement_table(source: TableSource, labels: Labels) -> Table:
 
 
 def _is_subheader(row: Row) -> bool:
-    """Tell whether a row holds only units and words such as "mean"."""
+    """Tell whether a row holds no numbers, but units or words such as "mean"."""
     cells = [cell for cell in row.cells if not is_gap(cell)]
-    return bool(cells) and all(
-        isinstance(cell, str) and (unit_named(cell) or _is_nameless(cell)) for cell in cells
-    )
+    is_text = all(isinstance(cell, str) and not _NUMBER.match(cell) for cell in cells)
+    return is_text and any(unit_named(cell) or _is_nameless(cell) for cell in cells)
 
 
 def _is_nameless(text: str) -> bool:
@@ -78,8 +79,11 @@ def _joined(header: Row, below: Row) -> Row:
     for above, cell in zip(header.cells, below.cells, strict=False):
         # A merged cell has its text in the first of its columns.
         last = "" if is_gap(cell) and above == "" else str(above) or last
-        cell = f"({cell})" if unit_named(cell) and cell[0] not in "([" else cell
-        cells.append(last if is_gap(cell) else f"{last} {cell}".strip())
+        stated = {unit_named(heading.unit) for heading in heading_readings(last)} - {None}
+        if is_gap(cell) or unit_named(cell) in stated:
+            cells.append(last)
+        else:
+            cells.append(f"{last} {cell if _is_nameless(cell) else f'({cell})'}".strip())
     return Row(header.line, cells)
 
 
@@ -126,6 +130,9 @@ class Layout:
                 label = replace(label, role="ignored")
             elif not label.text and not label.is_mapped:
                 label = replace(label, role="unknown" if i else "sample")
+            elif any(_MEAN_AND_SD.search(str(row.cells[i])) for row in self.table.rows):
+                # Under "glucose ± SD" stand both.
+                label = replace(label, heading=replace(label.heading, statistic=""))
             kept[i] = label
         return kept
 
@@ -216,7 +223,7 @@ class Layout:
         for i in columns:
             label, cells = self.columns[i], [r.cells[i] for r in rows if not is_missing(r.cells[i])]
             distinct = list(dict.fromkeys(cells))
-            is_text = not any(re.match(r"[<\s+.,-]*\d", str(cell)) for cell in distinct)
+            is_text = not any(_NUMBER.match(str(cell)) for cell in distinct)
             counts = label.role == "sample" and (not repeats or _counts_rows(cells))
             describes = len(distinct) <= 1 and (is_text or names is not None)
             if (counts or describes) and not any(map(_is_unit, [*distinct[:1], label.text])):
@@ -233,7 +240,9 @@ class Layout:
             else:
                 unknown.append(label)
         if unknown:
-            raise self._error(self._unmatched(unknown))
+            is_long = any(label.role == "value" for label in unknown)
+            hint = " A column of values needs a column 'variable' to say what they are."
+            raise self._error(self._unmatched(unknown) + hint * is_long)
 
     def _unmatched(self, labels: list[Label]) -> str:
         texts = list(dict.fromkeys(label.text for label in labels))

@@ -55,8 +55,8 @@ class Names:
         # With one letter, case tells N from the count n. Nothing spelt with % is a concentration.
         if len(word := _plain(name)) < 2 or "%" in name:
             return []
-        words = (word, _SYNONYMS.get(word, word))
-        return next((sorted(tier[w]) for tier in self._tiers for w in words if w in tier), [])
+        words = (word, _SYNONYMS.get(word, word), word.removesuffix("+"))
+        return next((sorted(tier[w]) for w in words for tier in self._tiers if w in tier), [])
 
     def nearest(self, name: str) -> str | None:
         """Return the variable whose id or name is most like this one, if any is."""
@@ -66,7 +66,9 @@ class Names:
 
 def _plain(name: str) -> str:
     """Return a name in the form that its spellings share: acetic acid is acetate."""
-    return re.sub("icacid$", "ate", key(name).replace("_", ""))
+    # The charge tells cobalt, Co2+, from CO2.
+    charge = "+" * folded(name).endswith("+")
+    return re.sub("icacid$", "ate", key(name).replace("_", "")) + charge
 
 
 def _spellings(species: External) -> tuple[set[str], set[str], set[str]]:

@@ -86,7 +86,8 @@ def read_measurements(
     order = {variable: place for place, variable in enumerate(frame["variable"].unique())}
     frame = frame.assign(place=frame["variable"].map(order)).sort_values(["place", "time"])
     frame = frame.drop(columns="place").reset_index(drop=True)
-    return Measurements(frame, [*reader.notes(), *layout.notes, *doubts], model.units)
+    notes = [*reader.notes(), *layout.notes, *doubts]
+    return Measurements(frame, notes, model.units, model.volume)
 
 
 class _Reader:

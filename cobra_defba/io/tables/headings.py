@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from .cells import is_gap
-from .units import unit_named
+from .units import is_concentration, unit_named
 
 _GAP = r"[\s_.,:;/-]"
 _STATISTICS = {
@@ -17,7 +17,7 @@ _STATISTICS = {
     "mean": r"mean|avg|average",
     "": r"conc\.?|concentration|measured|residual|extracellular",
 }
-_BOTH = re.compile(rf"(.*?){_GAP}*[(\[]?mean\s*(?:±|\+/?-)\s*(?:sd|s\.d\.|std)[)\]]?", re.I)
+_BOTH = re.compile(rf"(.*?){_GAP}*[(\[]?mean\s*(?:±|\+/?-)\s*(?:sd|s\.d\.|std|sem?)[)\]]?", re.I)
 _REPLICATE = rf"(?:replicate|repeat|rep|r|#){_GAP}*(\d+)|(?:replicate|rep){_GAP}+([a-z])"
 _BRACKET = re.compile(r"(.*?)[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]", re.DOTALL)
 # Without a gap, a digit after a short name is part of it, as in N2.
@@ -88,6 +88,9 @@ def _peeled(heading: Heading) -> Iterator[Heading]:
         yield from _marked(heading, after, before)
         if not heading.unit and unit_named(after):
             yield replace(heading, name=before, unit=after)
+        # M_ starts the ids of SBML.
+        if not heading.unit and len(before) > 1 and is_concentration(before):
+            yield replace(heading, name=after, unit=before)
     if not heading.replicate and (match := _COUNTED.fullmatch(name)):
         yield replace(heading, name=match[1], replicate=match[2] or match[3], is_bare=True)
 

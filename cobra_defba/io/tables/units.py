@@ -54,3 +54,8 @@ def unit_named(text: Any) -> Unit | None:
         kind, size = "mass" if match[2] == "g" else "amount", _PREFIXES[match[1]]
         return Unit(f"{kind}/L", size / _LITRES[match[3]]) if match[3] else Unit(kind, size)
     return None
+
+
+def is_concentration(text: Any) -> bool:
+    """Tell whether a text names an amount or a mass per volume."""
+    return (unit := unit_named(text)) is not None and unit.kind.endswith("/L")
