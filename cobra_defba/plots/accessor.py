@@ -6,6 +6,7 @@ from collections.abc import Callable
 from types import MethodType
 from typing import TYPE_CHECKING, Any
 
+from ..fitting.measurements import Measurements
 from ..solution import Solution
 from .composition import plot_composition, plot_saturation
 from .overview import plot_overview
@@ -27,9 +28,17 @@ class SolutionPlots:
     def __init__(self, solution: Solution) -> None:
         self._solution = solution
 
-    def __call__(self, *, figure: Figure | None = None) -> list[Axes]:
+    def __call__(
+        self,
+        *,
+        concentrations: bool = False,
+        measurements: Measurements | None = None,
+        figure: Figure | None = None,
+    ) -> list[Axes]:
         """Draw the overview; see ``plot_overview``."""
-        return plot_overview(self._solution, figure=figure)
+        return plot_overview(
+            self._solution, concentrations=concentrations, measurements=measurements, figure=figure
+        )
 
     biomass = _for_this_solution(plot_biomass)
     composition = _for_this_solution(plot_composition)

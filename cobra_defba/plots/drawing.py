@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,9 @@ from .runs import Runs, distinct, unit_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# Pairs of an artist and its label, for a legend.
+Entries: TypeAlias = Sequence[tuple[Any, str]]
 
 TOP = 8
 LONGEST_LABEL = 36
@@ -62,7 +65,7 @@ def short_labels(
     return dict(zip(cut, distinct(list(cut.values())), strict=True))
 
 
-def add_legend(ax: Axes, entries: Sequence[tuple[Any, str]], *, beside: bool = True) -> None:
+def add_legend(ax: Axes, entries: Entries, *, beside: bool = True) -> None:
     """Add a legend of (artist, label) pairs."""
     if not entries:
         return
@@ -96,16 +99,19 @@ def draw_line(ax: Axes, values: pd.Series, times: pd.Index, **style: Any) -> Any
     return ax.plot(times.to_numpy(), heights, drawstyle="steps-post", **style)[0]
 
 
-def draw_by_run(ax: Axes, runs: Runs, series: Mapping[str, pd.Series]) -> None:
-    """Draw one line for each run."""
+def draw_by_run(ax: Axes, runs: Runs, series: Mapping[str, pd.Series], more: Entries = ()) -> None:
+    """Draw one line for each run. The legend ends with ``more``."""
     entries = list(zip(*ax.get_legend_handles_labels(), strict=True))
     for position, (label, color) in enumerate(zip(runs, run_colors(ax, runs), strict=True)):
         # Runs often coincide, and dashes let the lower line show.
         style = {"label": short_label(label), "color": color, "linestyle": _dashes(position)}
         line = draw_line(ax, series[label], runs[label].amounts.index, **style)
         entries.append((line, style["label"]))
+    entries += more
+    # Stairs among scattered points leave no free corner.
+    is_full = bool(more) and line.get_drawstyle() != "default"
     if len(entries) > 1:
-        add_legend(ax, entries, beside=len(entries) > 4)
+        add_legend(ax, entries, beside=is_full or len(entries) > 4)
 
 
 def draw_by_id(
@@ -114,6 +120,7 @@ def draw_by_id(
     tables: Mapping[str, pd.DataFrame],
     labels: Mapping[str, str],
     colors: Mapping[str, str] | None,
+    more: Entries = (),
 ) -> None:
     """Draw each run's columns: colour tells the column, or the run if None, and dashes the run."""
     from matplotlib.lines import Line2D
@@ -135,7 +142,7 @@ def draw_by_id(
         for position, label in enumerate(runs):
             sample = Line2D([], [], color=shades[position], linestyle=_dashes(position))
             entries.append((sample, short_label(label)))
-    add_legend(ax, entries)
+    add_legend(ax, [*entries, *more])
 
 
 def _dashes(position: int) -> Any:

@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 
 from .._checks import listing
 from ..errors import InputError
+from ..fitting.course import Course
+from ..fitting.measurements import per_litre
 from ..solution import Solution
 from ..solution.solution import METHOD_NAMES
 
@@ -46,7 +48,7 @@ def distinct(labels: list[str]) -> list[str]:
 
 
 def unit_of(runs: Runs, pattern: str) -> str:
-    """Fill the runs' common units into a pattern such as "{amount}/{time}"."""
+    """Fill the runs' common units into a pattern such as "{amount}/{time}" or "{amount}/L"."""
     units = {}
     for kind in ("time", "amount", "mass"):
         if f"{{{kind}}}" not in pattern:
@@ -58,4 +60,12 @@ def unit_of(runs: Runs, pattern: str) -> str:
                 "so they cannot share an axis. Show them one at a time."
             )
         units[kind] = names.pop() if len(names) == 1 else ""
-    return pattern.format(**units) if all(units.values()) else "model units"
+    if not all(units.values()):
+        return "model units"
+    name = pattern.format(**units)
+    return per_litre(name.removesuffix("/L")) if pattern.endswith("/L") else name
+
+
+def volume_changes(runs: Runs) -> bool:
+    """Tell whether the volume of any run changes over time."""
+    return any(Course(run).volume().nunique() > 1 for run in runs.values())

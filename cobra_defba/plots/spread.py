@@ -13,9 +13,12 @@ from .. import _checks
 from .._files import PathLike, atomic_path
 from ..analysis.variability import Variability
 from ..errors import DefbaWarning, InputError
+from ..fitting.measurements import Measurements
+from ..formulation.grid import TIME_TOLERANCE
 from ..screens.result import Screen
 from .colors import LINE_COLORS, colors_of
 from .drawing import add_legend, chosen, draw_line, run_axes, short_label
+from .measured import draw_points, points_of
 from .zigzag import point_out_zigzag
 
 if TYPE_CHECKING:
@@ -27,6 +30,7 @@ _QUANTITIES = {
     "amount": ("Amount", "{amount}"),
     "flux": ("Flux", "{amount}/{time}"),
 }
+_CONCENTRATIONS = {"biomass": ("Biomass", "{mass}/L"), "amount": ("Concentration", "{amount}/L")}
 _MOST_PANELS = 9
 
 
@@ -35,6 +39,8 @@ def plot_bands(
     variables: str | Iterable[str] = "biomass",
     *,
     quantiles: tuple[float, float] = (0.05, 0.95),
+    measurements: Measurements | None = None,
+    volume: float | pd.Series | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Plot the median of an ensemble over time, in a band between two quantiles.
@@ -47,6 +53,12 @@ def plot_bands(
         What to show of all that was recorded; they must have the same unit.
     quantiles : tuple of float
         The edges of the band, from 0 to 1.
+    measurements : Measurements, optional
+        Draw those of the variables shown, with bars of one standard deviation. The plot is then
+        in concentrations.
+    volume : float or pandas.Series, optional
+        Litres of culture, to show concentrations by. Where it changes, give the ``volume`` of a
+        solution with the same times and events. With measurements it is by default their model's.
     ax : matplotlib.axes.Axes, optional
         Where to draw; a new figure by default.
 
@@ -65,11 +77,16 @@ def plot_bands(
     times = bands.loc["biomass"].index
     kinds = {key: _kind(key, table, times) for key, table in ranges.items()}
     title = f"Median, and {100 * low:g}% to {100 * high:g}% of members"
-    return _draw_ranges(ax, screen, ranges, kinds, times, title)
+    return _draw_ranges(ax, screen, ranges, kinds, times, title, measurements, volume)
 
 
 def plot_variability(
-    result: Variability, variables: str | Iterable[str] | None = None, *, ax: Axes | None = None
+    result: Variability,
+    variables: str | Iterable[str] | None = None,
+    *,
+    measurements: Measurements | None = None,
+    volume: float | pd.Series | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Plot an optimal time course, in the band that near-optimal ones fill.
 
@@ -80,6 +97,8 @@ def plot_variability(
         range reaches the edge of the plot.
     variables : str or list of str, optional
         What to show; they must have the same unit. By default the first, and all of its unit.
+    measurements, volume
+        As for ``plot_bands``.
     ax : matplotlib.axes.Axes, optional
         Where to draw; a new figure by default.
 
@@ -95,7 +114,9 @@ def plot_variability(
     kinds = {key: result.kinds[key] for key in chosen(variables, [result.kinds], "variable")}
     ranges = {key: result.table.loc[key] for key in kinds}
     title = f"Within {100 * result.tolerance:g}% of the optimum"
-    return _draw_ranges(ax, result, ranges, kinds, pd.Index(result.times), title)
+    return _draw_ranges(
+        ax, result, ranges, kinds, pd.Index(result.times), title, measurements, volume
+    )
 
 
 def save_bands(screen: Screen, path: PathLike) -> None:
@@ -121,6 +142,8 @@ def _draw_ranges(
     kinds: Mapping[str, str],
     times: pd.Index,
     title: str,
+    measurements: Measurements | None,
+    volume: float | pd.Series | None,
 ) -> Axes:
     """Draw tables whose three columns are the lower edge, the line and the upper edge."""
     if len(set(kinds.values())) > 1:
@@ -128,7 +151,15 @@ def _draw_ranges(
             f"{_checks.listing(kinds)} have different units, so they cannot share an axis."
         )
     (kind,) = set(kinds.values())
-    ax, entries = run_axes(ax, {"": result}, *_QUANTITIES[kind]), []
+    points, quantity = points_of(measurements, {"": result}), _QUANTITIES[kind]
+    assumed = measurements.volume if measurements and volume is None else None
+    if per_litre := kind in _CONCENTRATIONS and (assumed or volume is not None):
+        quantity, litres = _CONCENTRATIONS[kind], _litres(assumed or volume, times)
+        ranges = {key: table.div(litres[table.index], axis=0) for key, table in ranges.items()}
+    ax, entries = run_axes(ax, {"": result}, *quantity), []
+    if per_litre and assumed:
+        # These results do not know of feeds and samples, so the plot says what it takes.
+        title += f", in a constant {assumed:g} L"
     ax.set_title(title, fontsize="medium")
     if stairs := kind in ("flux", "growth_rate"):
         point_out_zigzag(ax, (table.iloc[:, 1] for table in ranges.values()))
@@ -150,15 +181,32 @@ def _draw_ranges(
             band |= {"linewidth": 0, "step": "post" if stairs else None}
             ax.fill_between(times, edges[:, 0], edges[:, 2], **band)
         entries.append((line, label))
+    drawn = draw_points(ax, points, colors if per_litre else {})
+    if drawn:
+        values = np.concatenate([points[key]["value"] for key in ranges if key in points])
+        limits = (min(limits[0], values.min()), max(limits[1], values.max()))
     if np.isneginf(every).any():
         ax.set_ylim(bottom=limits[0])
     if np.isposinf(every).any():
         ax.set_ylim(top=limits[1])
-    if kind in ("amount", "flux"):
+    if drawn or kind in ("amount", "flux"):
         # The search for a free corner does not see bars.
         bars = any(len(table) + stairs < len(times) for table in ranges.values())
-        add_legend(ax, entries, beside=bars or len(entries) > 3)
+        add_legend(ax, [*entries, *drawn], beside=bars or len(entries) > 3)
     return ax
+
+
+def _litres(volume: Any, times: pd.Index) -> pd.Series:
+    """Return the volume at each of the times."""
+    if not isinstance(volume, pd.Series):
+        return pd.Series(_checks.positive(volume, "volume"), times)
+    near = volume.reindex(times, method="nearest", tolerance=TIME_TOLERANCE * np.diff(times).min())
+    if not (near > 0).all():
+        raise InputError(
+            f"volume has no litres for time {times[~(near > 0)][0]:g}. Give the volume of a "
+            "solution with the same step, end time and events."
+        )
+    return near
 
 
 def _kind(key: str, table: pd.DataFrame, times: pd.Index) -> str:

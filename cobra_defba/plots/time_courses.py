@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ..fitting.course import Course
+from ..fitting.measurements import Measurements
 from ..solution import Solution
-from .colors import LINE_COLORS, colors_of
+from .colors import LINE_COLORS, colors_of, run_colors
 from .drawing import TOP, chosen, columns, draw_by_id, draw_by_run, largest, run_axes, say_empty
 from .labels import reaction_labels
+from .measured import NEUTRAL, draw_points, growth_points, points_of
 from .runs import Runs, Solutions, labelled
 from .zigzag import without_zigzag
 
@@ -18,7 +21,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def plot_biomass(solutions: Solutions, *, log: bool = False, ax: Axes | None = None) -> Axes:
+def plot_biomass(
+    solutions: Solutions,
+    *,
+    log: bool = False,
+    concentrations: bool = False,
+    measurements: Measurements | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Plot the biomass over time.
 
     Parameters
@@ -27,6 +37,10 @@ def plot_biomass(solutions: Solutions, *, log: bool = False, ax: Axes | None = N
         One run, or several to compare.
     log : bool
         Use a logarithmic axis, on which exponential growth is a straight line.
+    concentrations : bool
+        Divide by the culture's volume, which gives g/L or mM as a rule.
+    measurements : Measurements, optional
+        Draw these too, with bars of one standard deviation. The plot is then in concentrations.
     ax : matplotlib.axes.Axes, optional
         Where to draw; a new figure by default.
 
@@ -35,29 +49,42 @@ def plot_biomass(solutions: Solutions, *, log: bool = False, ax: Axes | None = N
     matplotlib.axes.Axes
     """
     runs = labelled(solutions)
-    ax = run_axes(ax, runs, "Biomass", "{mass}")
-    draw_by_run(ax, runs, {label: run.biomass for label, run in runs.items()})
+    points = points_of(measurements, runs)
+    per_litre = concentrations or measurements is not None
+    ax = run_axes(ax, runs, "Biomass", "{mass}/L" if per_litre else "{mass}")
+    courses = {label: Course(run) for label, run in runs.items()}
+    curves = {k: c.biomass() / (c.volume() if per_litre else 1) for k, c in courses.items()}
+    if log and "biomass" in points:
+        points["biomass"] = points["biomass"].query("value > 0")
+    draw_by_run(ax, runs, curves, draw_points(ax, points, {"biomass": _point_color(ax, runs)}))
     if log:
         ax.set_yscale("log")
     return ax
 
 
-def plot_growth_rate(solutions: Solutions, *, ax: Axes | None = None) -> Axes:
+def plot_growth_rate(
+    solutions: Solutions, *, measurements: Measurements | None = None, ax: Axes | None = None
+) -> Axes:
     """Plot the specific growth rate of each step.
 
     Parameters
     ----------
     solutions, ax
         As for ``plot_biomass``.
+    measurements : Measurements, optional
+        Also draw the mean rate from each measured biomass to the next. It counts the cells that
+        feeds and dilution thin out, as they do in the first run.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
     runs = labelled(solutions)
+    points = growth_points(points_of(measurements, runs), next(iter(runs.values())))
     ax = run_axes(ax, runs, "Growth rate", "1/{time}")
+    drawn = draw_points(ax, points, {"growth_rate": _point_color(ax, runs)})
     rates = {label: run.growth_rate for label, run in runs.items()}
-    draw_by_run(ax, runs, without_zigzag(ax, runs, rates))
+    draw_by_run(ax, runs, without_zigzag(ax, runs, rates), drawn)
     return _from_zero(ax)
 
 
@@ -66,16 +93,19 @@ def plot_medium(
     species: str | Iterable[str] | None = None,
     *,
     top: int = TOP,
+    concentrations: bool = False,
+    measurements: Measurements | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Plot the amounts of limited externals over time.
 
     Parameters
     ----------
-    solutions, ax
+    solutions, concentrations, measurements, ax
         As for ``plot_biomass``.
     species : str or list of str, optional
-        Their ids; by default those that change most.
+        Their ids; by default all that were measured, and then those that change most. A measured
+        macromolecule counts among them.
     top : int
         How many to show by default.
 
@@ -84,15 +114,25 @@ def plot_medium(
     matplotlib.axes.Axes
     """
     runs = labelled(solutions)
-    tables = {label: _medium_with_jumps(run) for label, run in runs.items()}
+    points = points_of(measurements, runs)
+    measured = [key for key in points if key != "biomass"]
+    per_litre = concentrations or measurements is not None
+    tables = {label: _medium(run, measured, per_litre) for label, run in runs.items()}
     if species is None:
         keys = largest((table.max() - table.min() for table in tables.values()), top)
         keys = keys or largest((table.max() for table in tables.values()), top)
+        keys = list(dict.fromkeys([*measured, *keys]))[: max(top, len(measured))]
     else:
         keys = chosen(species, tables.values(), "limited external")
-    ax = run_axes(ax, runs, "Amount in the medium", "{amount}")
+    if keys:
+        chosen(keys, tables.values(), "limited external or macromolecule, in these runs,")
+    quantity = (
+        ("Concentration", "{amount}/L") if per_litre else ("Amount in the medium", "{amount}")
+    )
+    ax = run_axes(ax, runs, *quantity)
     colors = _line_colors(ax, runs, keys, named=species is not None)
-    draw_by_id(ax, runs, columns(tables, keys), {}, colors)
+    drawn = draw_points(ax, points, colors or dict.fromkeys(keys, NEUTRAL))
+    draw_by_id(ax, runs, columns(tables, keys), {}, colors, drawn)
     if not keys:
         say_empty(ax, "The medium holds no limited species")
     return ax
@@ -153,6 +193,12 @@ def draw_exchange(runs: Runs, *, ax: Axes) -> None:
     draw_by_id(ax, runs, rates, {}, colors_of(ax, keys, LINE_COLORS))
 
 
+def draw_volume(runs: Runs, *, ax: Axes) -> None:
+    """Draw the litres of culture."""
+    run_axes(ax, runs, "Volume", "L")
+    draw_by_run(ax, runs, {label: Course(run).volume() for label, run in runs.items()})
+
+
 def _line_colors(ax: Axes, runs: Runs, keys: list[str], *, named: bool) -> dict[str, str] | None:
     # Whoever names one id is comparing the runs, as in the biomass plot.
     if named and len(keys) == 1 and len(runs) > 1:
@@ -160,17 +206,17 @@ def _line_colors(ax: Axes, runs: Runs, keys: list[str], *, named: bool) -> dict[
     return colors_of(ax, keys, LINE_COLORS)
 
 
-def _medium_with_jumps(run: Solution) -> pd.DataFrame:
-    """Add the state just before each bolus, which would otherwise look like a ramp."""
-    medium, before = run.medium, dict[float, pd.Series]()
-    for event in run.settings.get("events", []):
-        if event["type"] == "Bolus" and 0 < event["time"] <= medium.index[-1]:
-            time = medium.index[abs(medium.index - event["time"]).argmin()]
-            state = before.setdefault(time, medium.loc[time].copy())
-            state[event["species"]] = max(state[event["species"]] - event["amount"], 0.0)
-    return (
-        pd.concat([pd.DataFrame(before).T, medium]).sort_index(kind="stable") if before else medium
-    )
+def _point_color(ax: Axes, runs: Runs) -> str:
+    # Among several runs, the measurements belong to none.
+    return run_colors(ax, runs)[0] if len(runs) == 1 else NEUTRAL
+
+
+def _medium(run: Solution, measured: list[str], per_litre: bool) -> pd.DataFrame:
+    """Return the medium and what else was measured, on both sides of each jump."""
+    course = Course(run)
+    shown = (run.species["kind"] == "external") | run.species.index.isin(measured)
+    amounts = course.amounts().loc[:, shown]
+    return amounts.div(course.volume(), axis=0) if per_litre else amounts
 
 
 def _fluxes_by_any_id(run: Solution) -> pd.DataFrame:
@@ -180,7 +226,7 @@ def _fluxes_by_any_id(run: Solution) -> pd.DataFrame:
 
 def _by_biomass(fluxes: pd.DataFrame, run: Solution) -> pd.DataFrame:
     """Divide rates by the mean biomass of their step."""
-    mean = (run.biomass + run.biomass.shift(-1)).iloc[:-1] / 2
+    mean = pd.Series(Course(run).mean_biomass(), fluxes.index)
     return fluxes.div(mean.where(mean > 0), axis=0)
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
+from ..fitting.measurements import Measurements
 from ..plots import (
     plot_biomass,
     plot_composition,
@@ -20,8 +21,8 @@ from ..plots.colors import Palette, share_palette
 from ..plots.composition import draw_stack, main_enzymes, main_shares
 from ..plots.drawing import TOP
 from ..plots.labels import macromolecule_labels
-from ..plots.runs import Runs
-from ..plots.time_courses import draw_exchange
+from ..plots.runs import Runs, volume_changes
+from ..plots.time_courses import draw_exchange, draw_volume
 from ..solution import Solution
 
 _INCHES = (6.6, 3.5)
@@ -35,7 +36,7 @@ class Image(NamedTuple):
     tooltip: str
 
 
-def figures(runs: Runs) -> list[Image]:
+def figures(runs: Runs, concentrations: bool, measurements: Measurements | None) -> list[Image]:
     """Draw the figures that these runs have something to show in."""
     palette: Palette = {}
     labels, shares = macromolecule_labels(runs), main_shares(runs)
@@ -44,12 +45,20 @@ def figures(runs: Runs) -> list[Image]:
         tooltip = "\n".join(f"{labels[key]}: {key}" for key in keys if labels[key] != key)
         return Image(caption, _svg(partial(plot, runs), palette), tooltip)
 
+    shown: dict[str, Any] = {"concentrations": concentrations, "measurements": measurements}
+    species = [key for key in measurements.variables if key != "biomass"] if measurements else []
+    which = "were measured or change most" if species else "change most"
     images = [
-        image("Biomass", plot_biomass),
-        image("Growth rate", plot_growth_rate),
-        image("Medium: the species that change most", plot_medium),
+        image("Biomass", partial(plot_biomass, **shown)),
+        image("Growth rate", partial(plot_growth_rate, measurements=measurements)),
+        image(f"Medium: the species that {which}", partial(plot_medium, **shown)),
         image("Uptake (below zero) and secretion", draw_exchange),
     ]
+    # Beside a plentiful species, the misfit of a scarce one would not be seen.
+    for key in species[:TOP]:
+        images.append(image(f"Measured: {key}", partial(plot_medium, species=key, **shown)))
+    if volume_changes(runs):
+        images.append(image("Volume", draw_volume))
     for label in runs:
         caption = f"Composition: {label}" if len(runs) > 1 else "Composition"
         stack = partial(draw_stack, shares=shares, label=label)

@@ -9,14 +9,23 @@ from typing import Any
 from .._checks import listing
 from .._files import PathLike, atomic_path
 from .._version import __version__
+from ..fitting.course import Course
+from ..fitting.measurements import Measurements
 from ..plots.labels import macromolecule_labels
 from ..plots.runs import Runs, Solutions, labelled
-from ..solution.solution import FINISHED, is_quick, is_unproven
+from ..solution.solution import FINISHED, Solution, is_quick, is_unproven
 from .figures import figures
 from .tables import tables
 
 
-def write_report(solutions: Solutions, path: PathLike, *, title: str | None = None) -> None:
+def write_report(
+    solutions: Solutions,
+    path: PathLike,
+    *,
+    title: str | None = None,
+    concentrations: bool = False,
+    measurements: Measurements | None = None,
+) -> None:
     """Write one HTML page on a run or a comparison. It needs no other file and no network.
 
     Parameters
@@ -27,10 +36,17 @@ def write_report(solutions: Solutions, path: PathLike, *, title: str | None = No
         The file, usually ending in ``.html``. It is replaced atomically.
     title : str, optional
         The heading; by default it names the models and the runs.
+    concentrations : bool
+        Draw the biomass and the medium per litre, and add a table of them.
+    measurements : Measurements, optional
+        Draw these over the runs, and add the table of ``compare``. The page is then in
+        concentrations.
     """
     import jinja2
 
     runs = labelled(solutions)
+    concentrations = concentrations or measurements is not None
+    listed = tables(runs, concentrations, measurements)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -40,11 +56,14 @@ def write_report(solutions: Solutions, path: PathLike, *, title: str | None = No
         unfinished={label: run for label, run in runs.items() if run.status not in FINISHED},
         unproven=[label for label, run in runs.items() if is_unproven(run)],
         quick=[label for label, run in runs.items() if is_quick(run)],
+        local=[
+            label for label, run in runs.items() if run.status == "feasible" and not is_quick(run)
+        ],
         summary=_side_by_side(_summaries(runs)),
         settings=_side_by_side([run.settings for run in runs.values()]),
         versions=_side_by_side([run.versions for run in runs.values()]),
-        figures=figures(runs),
-        tables=tables(runs),
+        figures=figures(runs, concentrations, measurements),
+        tables=listed,
         version=__version__,
         style=_asset("report.css"),
         script=_asset("report.js"),
@@ -70,8 +89,32 @@ def _summaries(runs: Runs) -> list[Mapping[str, Any]]:
     for run in runs.values():
         shares = run.mass_fractions.iloc[-1].sort_values(ascending=False)
         parts = listing(f"{labels[key]} {share:.1%}" for key, share in shares[shares > 0].items())
-        summaries.append({**run.summary(), "final shares": parts})
+        facts = {**run.summary(), **_reactor_facts(run), "final shares": parts}
+        # The notes stay last.
+        summaries.append(dict(sorted(facts.items(), key=lambda fact: fact[0] == "notes")))
     return summaries
+
+
+def _reactor_facts(run: Solution) -> dict[str, str]:
+    """Return what there is to say of the volume, the uptake laws and the foresight."""
+    volume, facts = Course(run).volume(), {}
+    changes = volume.diff()
+    is_sample = volume.index.duplicated() & (changes < 0)
+    if volume.nunique() > 1:
+        facts["volume"] = f"{volume.iloc[0]:.6g} L at the start, {volume.iloc[-1]:.6g} L at the end"
+    elif volume.iloc[0] != 1:
+        facts["volume"] = f"{volume.iloc[0]:.6g} L"
+    if fed := changes.clip(lower=0).sum():
+        facts["fed"] = f"{fed:.6g} L"
+    if count := is_sample.sum():
+        facts["sampled"] = (
+            f"{-changes[is_sample].sum():.6g} L, at {count} time{'s' * bool(count > 1)}"
+        )
+    if run.mismatch:
+        facts["mismatch"] = f"saturating uptakes are within {run.mismatch:.1e} of their laws"
+    if not run.settings.get("foresight", True):
+        facts["foresight"] = "none: the cell plans as if the present medium would last"
+    return facts
 
 
 def _side_by_side(facts: list[Mapping[str, Any]]) -> dict[str, list[str]]:

@@ -13,7 +13,11 @@ import pandas as pd
 from ..analysis.medium import depletion_times, yields
 from ..analysis.phases import growth_phases
 from ..analysis.proteome import limiting_enzymes
+from ..fitting.comparison import error_table
+from ..fitting.course import Course
+from ..fitting.measurements import Measurements, concentration_unit
 from ..plots.labels import gene_names, macromolecule_labels, reaction_labels
+from ..plots.measured import points_of
 from ..plots.runs import Runs, unit_of
 from ..plots.zigzag import averaged
 from ..solution import Solution
@@ -35,7 +39,8 @@ class _Layout(NamedTuple):
     title: str
     note: str
     make: Callable[[Solution], pd.DataFrame]
-    # The heading of each column, and after a bar the pattern of its unit.
+    # The heading of each column, and after a bar the pattern of its unit, or # for a number
+    # whose unit is in its row.
     columns: dict[str, str]
 
 
@@ -57,6 +62,22 @@ def _reactions(run: Solution) -> pd.DataFrame:
     size = fluxes.abs().max()
     used = size[size > 1e-14 * size.max()].sort_values(ascending=False, kind="stable")
     return table.loc[used.index].rename_axis("reaction")
+
+
+def _concentrations(run: Solution) -> pd.DataFrame:
+    course = Course(run)
+    values = course.amounts()[run.medium.columns].div(course.volume(), axis=0)
+    values = values.loc[:, values.max() > 1e-9 * values.max().max()]
+    values.insert(0, "biomass", course.biomass() / course.volume(), allow_duplicates=True)
+    values = values.where(values > 1e-9 * values.max(), 0.0)  # hides rounding noise
+    columns = {
+        "first": values.iloc[0],
+        "last": values.iloc[-1],
+        "least": values.min(),
+        "most": values.max(),
+    }
+    units = [concentration_unit(run.units, key) for key in values]
+    return pd.DataFrame(columns).assign(unit=units).rename_axis("variable")
 
 
 _LAYOUTS = [
@@ -145,10 +166,50 @@ _LAYOUTS = [
 ]
 
 
-def tables(runs: Runs) -> list[Table]:
+_CONCENTRATIONS = _Layout(
+    "Concentrations",
+    "The biomass, and the limited externals that are present at some time.",
+    _concentrations,
+    {
+        "variable": "Variable",
+        "unit": "Unit",
+        "first": "At the start|#",
+        "last": "At the end|#",
+        "least": "Least|#",
+        "most": "Largest|#",
+    },
+)
+
+
+def _comparison(measurements: Measurements) -> _Layout:
+    note = (
+        "The bias is the mean of run minus measurement. Values outside a run are not compared. "
+        + " ".join(measurements.notes)
+    )
+    columns = {
+        "variable": "Variable",
+        "unit": "Unit",
+        "points": "Points|#",
+        "outside": "Outside the run|#",
+        "rmse": "RMSE|#",
+        "range": "Measured range|#",
+        "relative_rmse": "RMSE of range|%",
+        "bias": "Bias|#",
+        "max_error": "Largest error|#",
+    }
+    if measurements.table["sd"].notna().any():
+        columns["rmse_in_sd"] = "RMSE in standard deviations|#"
+    return _Layout("Measurements", note, lambda run: error_table(run, measurements), columns)
+
+
+def tables(runs: Runs, concentrations: bool, measurements: Measurements | None) -> list[Table]:
     """Return the tables; in a comparison each has a column that names the run."""
+    layouts = [_CONCENTRATIONS] * concentrations + _LAYOUTS
+    if measurements is not None:
+        points_of(measurements, runs)
+        layouts.insert(0, _comparison(measurements))
     named = _with_labels_as_names(runs)
-    return [_table(layout, named) for layout in _LAYOUTS]
+    return [_table(layout, named) for layout in layouts]
 
 
 def _with_labels_as_names(runs: Runs) -> Runs:
@@ -181,7 +242,7 @@ def _table(layout: _Layout, runs: Runs) -> Table:
         cells = [_cell(value, pattern) for frame in frames.values() for value in frame[key]]
         # Many models have no names, subsystems or genes.
         if pattern or any(text for text, _ in cells):
-            unit = unit_of(runs, pattern)
+            unit = unit_of(runs, pattern.strip("#"))
             headers.append((f"{heading} ({unit})" if unit else heading, bool(pattern)))
             columns.append(cells)
     return Table(layout.title, note, headers, list(zip(*columns, strict=True)))

@@ -3,6 +3,7 @@ import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 from small_models import self_maker
 
@@ -56,7 +57,7 @@ def test_only_the_unfinished_run_is_flagged(page):
 
 
 def test_a_quick_an_unproven_and_a_short_run_are_told_apart(tmp_path, monkeypatch):
-    monkeypatch.setattr("cobra_defba.report.page.figures", lambda runs: [])
+    monkeypatch.setattr("cobra_defba.report.page.figures", lambda *_: [])
     whole = cd.defba(self_maker(), times=[0, 1, 2])
     runs = {
         "hasty": replace(cd.defba(self_maker(), times=[0, 1, 2], quick=True), gap=0.002),
@@ -100,3 +101,31 @@ def test_a_species_has_one_colour_in_all_figures(page):
     assert {"Carb1", "Carb2", "O2_ext"} <= set(shared)
     assert [medium[key] for key in shared] == [exchange[key] for key in shared]
     assert len({exchange[key] for key in ("Carb1", "Carb2", "O2_ext")}) == 3
+
+
+def test_the_facts_of_a_reactor_and_the_errors_of_its_run(tmp_path, monkeypatch):
+    monkeypatch.setattr("cobra_defba.report.figures._svg", lambda *_: "")
+    model = self_maker(food=10, kcat=0)
+    model.volume, model.units = 2, cd.Units(time="h", amount="mmol", mass="g")
+    events = [cd.Feed("N", flow=1, concentration=5), cd.Sample(0.5, time=1)]
+    run = cd.defba(model, end_time=2, step=1, events=events)
+    settings = run.settings | {"foresight": False}
+    run = replace(run, status="feasible", mismatch=2e-4, settings=settings)
+    # The feed is as strong as the medium, which so stays at 5 mM.
+    table = pd.DataFrame({"time": [0, 2, 3], "N": [4, 6, 9], "notes": MARKUP})
+    cd.write_report(run, tmp_path / "fed.html", measurements=cd.read_measurements(table, model))
+    page = (tmp_path / "fed.html").read_text(encoding="utf-8")
+    facts = dict(rows(page, "summary"))
+    assert facts["volume"] == "2 L at the start, 3.5 L at the end"
+    assert (facts["fed"], facts["sampled"]) == ("2 L", "0.5 L, at 1 time")
+    assert "2.0e-04" in facts["mismatch"] and facts["foresight"].startswith("none")
+    assert "local optimum at best" in page and "quick run" not in page
+    assert rows(page, "measurements")[0][:7] == ["N", "mM", "2", "1", "1", "2", "50"]
+    assert rows(page, "concentrations")[1] == ["N", "mM", "5", "5", "5", "5"]
+    assert {"Measured: N", "Volume"} <= set(re.findall("<figcaption>(.*?)<", page))
+    assert "Left out: &#39;notes&#39;" in page
+
+
+def test_a_plain_batch_has_none_of_those(page):
+    assert not {"volume", "fed", "sampled", "mismatch"} & {row[0] for row in rows(page, "summary")}
+    assert 'id="concentrations"' not in page
