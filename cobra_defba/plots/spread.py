@@ -114,6 +114,7 @@ def plot_variability(
     kinds = {key: result.kinds[key] for key in chosen(variables, [result.kinds], "variable")}
     ranges = {key: result.table.loc[key] for key in kinds}
     title = f"Within {100 * result.tolerance:g}% of the optimum"
+    title += ", to first order" * result.linearised
     return _draw_ranges(
         ax, result, ranges, kinds, pd.Index(result.times), title, measurements, volume
     )

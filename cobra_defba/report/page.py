@@ -96,22 +96,12 @@ def _summaries(runs: Runs) -> list[Mapping[str, Any]]:
 
 
 def _reactor_facts(run: Solution) -> dict[str, str]:
-    """Return what there is to say of the volume, the uptake laws and the foresight."""
-    volume, facts = Course(run).volume(), {}
-    changes = volume.diff()
-    is_sample = volume.index.duplicated() & (changes < 0)
-    if volume.nunique() > 1:
-        facts["volume"] = f"{volume.iloc[0]:.6g} L at the start, {volume.iloc[-1]:.6g} L at the end"
-    elif volume.iloc[0] != 1:
-        facts["volume"] = f"{volume.iloc[0]:.6g} L"
+    """Return what a summary leaves out: the litres fed and sampled, and the foresight."""
+    changes, facts = Course(run).volume().diff(), {}
     if fed := changes.clip(lower=0).sum():
         facts["fed"] = f"{fed:.6g} L"
-    if count := is_sample.sum():
-        facts["sampled"] = (
-            f"{-changes[is_sample].sum():.6g} L, at {count} time{'s' * bool(count > 1)}"
-        )
-    if run.mismatch:
-        facts["mismatch"] = f"saturating uptakes are within {run.mismatch:.1e} of their laws"
+    if sampled := changes.clip(upper=0).sum():
+        facts["sampled"] = f"{-sampled:.6g} L"
     if not run.settings.get("foresight", True):
         facts["foresight"] = "none: the cell plans as if the present medium would last"
     return facts

@@ -1,6 +1,7 @@
 """Concentrations and measurements in plots. The self-maker grows as exp(t/2) from 1 g."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -137,7 +138,8 @@ def test_ranges_are_divided_by_the_volume(model, fed, data):
     cd.plot_bands(screen, measurements=data, ax=assumed)
     assert assumed.get_title().endswith("in a constant 2 L")
     assert cd.plot_bands(screen, "growth_rate", volume=2, ax=rate).lines[0].get_ydata()[0] > 0.49
-    cd.plot_variability(cd.variability(model, "idle", **GRID), measurements=data, ax=ranged)
+    ranges = replace(cd.variability(model, "idle", **GRID), linearised=True)
+    assert "first order" in cd.plot_variability(ranges, measurements=data, ax=ranged).get_title()
     assert curve(ranged, "idle").get_ydata() == near(5e-4, 5e-4, 5e-4)
     assert list(ranged.containers[0][0].get_ydata()) == [7, 8]
     with pytest.raises(cd.InputError, match="no litres for time 2"):

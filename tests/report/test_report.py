@@ -116,8 +116,8 @@ def test_the_facts_of_a_reactor_and_the_errors_of_its_run(tmp_path, monkeypatch)
     cd.write_report(run, tmp_path / "fed.html", measurements=cd.read_measurements(table, model))
     page = (tmp_path / "fed.html").read_text(encoding="utf-8")
     facts = dict(rows(page, "summary"))
-    assert facts["volume"] == "2 L at the start, 3.5 L at the end"
-    assert (facts["fed"], facts["sampled"]) == ("2 L", "0.5 L, at 1 time")
+    assert facts["volume"] == "2 to 3.5 L, after 1 sample"
+    assert (facts["fed"], facts["sampled"]) == ("2 L", "0.5 L")
     assert "2.0e-04" in facts["mismatch"] and facts["foresight"].startswith("none")
     assert "local optimum at best" in page and "quick run" not in page
     assert rows(page, "measurements")[0][:7] == ["N", "mM", "2", "1", "1", "2", "50"]
