@@ -53,7 +53,7 @@ class Grading:
 
     def coarse(self, steps: Sequence[Step], count: int) -> Sequence[Step]:
         """Return about so many steps."""
-        length = np.ceil(len(steps) / count) * np.mean([step.length for step in steps])
+        length = np.ceil(len(steps) / count) * np.mean([step.length for step in steps] or [0.0])
         return self._joined(steps, lambda _: length)
 
     def _joined(self, steps: Sequence[Step], wanted: Callable[[float], float]) -> Sequence[Step]:

@@ -10,6 +10,7 @@ from types import ModuleType
 import numpy as np
 
 from ..formulation.program import Floats, Ints, LinearProgram
+from ..formulation.scaling import Sizes
 from ..formulation.tree import Step, Tree
 from ..formulation.window import Window
 from ..solvers.base import Answer, Deadline, Route
@@ -64,7 +65,7 @@ class Routes:
         self._working = working_set_for(tree, steps) if self._fast else None
         # Two bases, since going from one kind of problem to the other takes many pivots.
         growth_problems, self._problems = PricingProblems(), PricingProblems()
-        self.grading = Grading(tree, growth_problems)
+        self._grading = Grading(tree, growth_problems)
         self._seeds = None if self._working is None else Seeds(self._working, growth_problems)
         self._routes: dict[int, Route | PricedSolver] = {}
         self._window: Window
@@ -100,8 +101,19 @@ class Routes:
         """Prepare the working set, if there is one, for the medium ahead."""
         if self._seeds is not None:
             # Both begin with the fastest growth, which is then solved only once.
-            self.grading.meet(steps, start, self._window.sizes, deadline)
+            self._grading.meet(steps, start, self._window.sizes, deadline)
             self._seeds.cover(self._layout, start, deadline)
+
+    def graded(
+        self, steps: Sequence[Step], kept: int, amounts: Floats, sizes: Sizes, deadline: Deadline
+    ) -> Sequence[Step]:
+        """Return the first steps as they are, and then ever longer ones."""
+        self._grading.meet(steps, amounts, sizes, deadline)
+        return self._grading.graded(steps, kept)
+
+    def coarse(self, steps: Sequence[Step], kept: int, count: int) -> Sequence[Step]:
+        """Return the first steps of the seeded window as they are, and then about so many."""
+        return (*steps[:kept], *self._grading.coarse(steps[kept:], count))
 
     def for_one_step(self, window: Window) -> Route:
         """Return a solver for a window of one step, whose answers need not be proven the best."""

@@ -152,7 +152,7 @@ def plain_data(option: Any) -> Any:
         fields = {name: value for name, value in vars(option).items() if value != math.inf}
         if isinstance(option, Feed):
             # Its rate says all, unless it has a flow.
-            del fields["concentration"]
+            fields.pop("concentration", None)
             fields = {name: value for name, value in fields.items() if value or name != "flow"}
         return {"type": type(option).__name__, **plain_data(fields)}
     if isinstance(option, Mapping):

@@ -25,6 +25,8 @@ from .planner import Plan, Planner
 _FEW_STEPS, _SOME_STEPS = 5, 8
 # A rehearsal for a proof must have under this share of the nodes.
 _WORTH_REHEARSING = 0.7
+# A cell whose gain in a step has changed by this share may need other reactions, unless it is slow.
+_OTHER_GROWTH, _SLOW = 0.25, 0.01
 
 
 class RunPlanner(Planner):
@@ -57,15 +59,16 @@ class RunPlanner(Planner):
         self.watch: Callable[[Plan], None] | None = None
         self._loss, self._windows_to_go = 0.0, 0
         self._rehearsed: Window | None = None
+        # The gain in the first step of the window that was last rehearsed.
+        self._growth: float | None = None
 
     def best(
         self, steps: Sequence[Step], kept: int, amounts: Floats, time: float, deadline: Deadline
     ) -> Plan:
         """Return a plan over some steps, of which the first ``kept`` are to be used."""
         if self.options.quick and kept < len(steps):
-            grading = self._routes.grading
-            grading.meet(steps, amounts, self.size_for(steps, amounts), deadline)
-            graded = grading.graded(steps, kept)
+            sizes = self.size_for(steps, amounts)
+            graded = self._routes.graded(steps, kept, amounts, sizes, deadline)
             # Time goes with the square of the steps, and deFBA could keep all from one LP.
             if len(graded) ** 2 < len(steps) * (kept if self._keeps_all else len(steps)):
                 self.prepare(graded, amounts)
@@ -79,6 +82,20 @@ class RunPlanner(Planner):
         if checked and starvation is not None and starvation.guesses_otherwise(deadline):
             plan = self.solve(amounts, time, deadline)
         return self._with_loss(plan, 0.0)
+
+    def solve(self, amounts: Floats, time: float, deadline: Deadline) -> Plan:
+        """Return the best plan from a state, as ``Planner.solve`` does."""
+        plan = super().solve(amounts, time, deadline)
+        if self.window.lasting is None or not self._routes.guesses:
+            return plan
+        # With no foresight, the last rehearsal knew nothing of a food that has run out since.
+        growth = max(self.window.growth_in(plan.answer.values)[0] - 1, 0.0)
+        if self._growth is None:
+            self._growth = growth
+        elif abs(growth - self._growth) > _OTHER_GROWTH * max(growth, self._growth, _SLOW):
+            self._windows_to_go = 0
+            return self.solve(amounts, time, deadline)
+        return plan
 
     def _with_loss(self, plan: Plan, by_grading: float) -> Plan:
         gap = max(plan.answer.gap, self._loss) + by_grading
@@ -94,6 +111,7 @@ class RunPlanner(Planner):
             # A receding window is rehearsed again when half of it is new.
             half = round(self._duration / self._steps[0].length / 2)
             self._rehearsed, self._windows_to_go = self.window, 0 if self._keeps_all else half
+            self._growth = None
         return hold
 
     def _solve_stage(self, deadline: Deadline, stage: int, program: LinearProgram) -> Answer:
@@ -116,7 +134,9 @@ class RunPlanner(Planner):
 
     def _rehearse(self, start: Floats, count: int, deadline: Deadline) -> float:
         """Improve the working set on a window of one scenario and few steps; return its gap."""
-        steps, rehearsal = self._routes.grading.coarse(self._steps, count), self._rehearsal
+        # A cell with no foresight counts on the medium of its first step, so that one must stay.
+        kept, rehearsal = int(self.window.lasting is not None), self._rehearsal
+        steps = self._routes.coarse(self._steps, kept, count)
         if not self._routes.guesses and len(steps) > _WORTH_REHEARSING * len(self.window.nodes):
             return 0.0
         # Its steps may be too long for the model, which says nothing about the real ones.
