@@ -211,9 +211,7 @@ def _near_optimal(problem: Problem, plan: Plan, tolerance: float) -> LinearProgr
     planner, values = problem._planner, plan.answer.values
     planner.release()
     linearised = problem._options.network.km.any()
-    if linearised and (surroundings := planner._surroundings) is not None:
-        # The last LP may have tangents of an earlier course, and bounds on how far it may move.
-        surroundings.linearise(surroundings.course_in(values))
+    planner.agreement.centre_on(values)
     program = planner.program()
     if isinstance(problem._options.objective, Product):
         program = planner.program(1)

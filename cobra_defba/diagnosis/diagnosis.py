@@ -116,7 +116,7 @@ def examine(failure: Failure) -> Diagnosis:
         case = _Case(
             _periods_of(failure),
             network.initial if failure.amounts is None else failure.amounts,
-            network.volume,
+            failure.volume or network.volume,
             failure.time,
             failure.step,
             failure.scheme or scheme_named("midpoint"),

@@ -115,15 +115,13 @@ def _with_laws(
 ) -> Conflict | None:
     """Find the conflict on the course that falls short the least under the true laws."""
     still = np.tile(start, (len(surroundings.window.nodes), 1))
-    # The backward Euler scheme gives a step's start no weight, which the tangents divide by.
-    with np.errstate(divide="ignore"):
-        surroundings.linearise(surroundings.course_to(still))
-        if surroundings.saturates:
-            answer = agreeing(surroundings, _MISMATCH, lambda: elastic().attempt(quotas))
-            if answer.optimal and answer.objective > -_LEAST_SHORTFALL:
-                return None
-            if answer.optimal:
-                surroundings.linearise(surroundings.course_in(answer.values))
+    surroundings.linearise(surroundings.course_to(still))
+    if surroundings.saturates:
+        answer = agreeing(surroundings, _MISMATCH, lambda: elastic().attempt(quotas))
+        if answer.optimal and answer.objective > -_LEAST_SHORTFALL:
+            return None
+        if answer.optimal:
+            surroundings.linearise(surroundings.course_in(answer.values))
     return elastic().conflict(quotas)
 
 

@@ -91,8 +91,9 @@ class Environment:
         return self._filled(time) - sum(taken)
 
     def first_network(self) -> Network:
-        """Return the network at time 0, but for any lag."""
-        return self.network(tuple(index for index in self.phase(0.0) if index != _LAG))
+        """Return the network at time 0 in which to judge growth: with no lag and no dilution."""
+        network = self.network(tuple(index for index in self.phase(0.0) if index != _LAG))
+        return replace(network, dilution=0.0, volume=self.volume(0.0))
 
     def widest(self) -> Network:
         """Return a network that has open every direction that any phase can open."""
@@ -147,6 +148,7 @@ class Environment:
         if _LAG in phase:
             closed[:], free = True, np.broadcast_to([[-np.inf], [np.inf]], base.added_bounds.shape)
             base = replace(base, decay=base.decay * base.is_external, added_bounds=free)
+            base = replace(base, quota=0 * base.quota, max_fraction=np.ones(len(base.quota)))
         maintenance[closed] = proportional[:, closed] = bounds[:, closed] = 0
         return replace(
             base,

@@ -199,7 +199,7 @@ class Surroundings:
             rise = law.limit(weights @ amounts / volume)[1][..., 0].clip(0) / volume[..., 0]
             loss = uptake.piece.loss[law.species[0]]
             stiffness = self._steps[nodes, np.newaxis] * (loss + rise * biomass)
-            early = 1 / np.maximum(stiffness, 1 / stage_states[0, 0])
+            early = stage_states[0, 0] / np.maximum(stiffness * stage_states[0, 0], 1.0)
             weights = np.stack([early, 1 - early], axis=-1)
         felt = weights @ amounts
         rate, slopes = law.limit(felt / volume)

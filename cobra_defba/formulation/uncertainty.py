@@ -131,7 +131,10 @@ def plant_factors(network: Network, plant: Mapping[str, float]) -> Factors:
 
 def with_factors(network: Network, factors: Factors) -> Network:
     """Return the network of one scenario."""
-    fields = {name: getattr(network, name).copy() for name in {p.field for p in factors}}
+    names = {parameter.field for parameter in factors}
+    if network.kla.any() and names & {"kla", "inflow", "decay"}:
+        return _with_gases(network, factors)
+    fields = {name: getattr(network, name).copy() for name in names}
     for parameter, factor in factors.items():
         values = fields[parameter.field]
         if parameter.row < 0:
@@ -139,12 +142,19 @@ def with_factors(network: Network, factors: Factors) -> Network:
         else:
             for position in parameter.positions:
                 values[parameter.row, position] *= factor
-    if (kla := fields.get("kla")) is not None:
-        gassing = network.gassing * np.divide(kla, network.kla, out=0 * kla, where=kla > 0)
-        more = network.volume * (gassing - network.gassing)
-        fields["inflow"], fields["gassing"] = fields.get("inflow", network.inflow) + more, gassing
-        fields["decay"] = fields.get("decay", network.decay) + kla - network.kla
     return replace(network, **fields)
+
+
+def _with_gases(network: Network, factors: Factors) -> Network:
+    """Keep the transfer of a gas apart from its own feed and decay, which hold it too."""
+    on_kla = np.ones(len(network.kla))
+    for parameter in (parameter for parameter in factors if parameter.field == "kla"):
+        on_kla[list(parameter.positions)] = factors[parameter]
+    kla, gassing, volume = on_kla * network.kla, on_kla * network.gassing, network.volume
+    inflow, decay = network.inflow - volume * network.gassing, network.decay - network.kla
+    own = with_factors(replace(network, inflow=inflow, decay=decay, kla=0 * kla), factors)
+    inflow, decay = own.inflow.clip(0) + volume * gassing, own.decay + kla
+    return replace(own, inflow=inflow, decay=decay, kla=kla, gassing=gassing)
 
 
 def _moderate(factor: float, name: str) -> float:

@@ -164,7 +164,7 @@ def _start_edits(network: Network, job: Job, start: str) -> list[Edit]:
     if job.method == "rba":
         raise InputError("RBA has no start: it always finds a member's own balanced growth.")
     environment = Environment(network, job.options.get("events", ()), 0.0)
-    first = replace(environment.first_network(), dilution=0.0)
+    first = environment.first_network()
     # A sample at time 0 takes its cells from each member's own start.
     medium = environment.after_jump(network.initial, 0.0)
     given = np.where(network.is_external, medium, network.initial)

@@ -104,3 +104,10 @@ def test_a_gas_may_settle_within_a_step_but_must_pay_the_maintenance():
     model.set_gas_transfer("N", kla=math.pi, saturation=0.01)
     (finding,) = cd.diagnose(model, end_time=2, step=0.5)
     assert finding.kind == "nutrient_runs_out" and "larger kla" in finding.message
+
+
+def test_a_late_failure_is_judged_in_the_volume_of_its_time():
+    water = cd.Feed("N", flow=1.5, concentration=0)
+    with pytest.raises(cd.InfeasibleError) as caught:
+        cd.sdefba(needy(), end_time=4, step=0.25, horizon=0.5, events=[water])
+    assert "uptake_too_slow" in [finding.kind for finding in caught.value.findings]

@@ -59,6 +59,13 @@ def test_bad_events_name_their_cause(make, message):
         cd.defba(self_maker(), end_time=1, step=0.5, events=make())
 
 
+def test_a_sample_at_the_start_takes_cells_from_a_balanced_one():
+    model = self_maker(start=None)
+    model.initial_biomass = 1
+    run = cd.defba(model, end_time=1, step=1, events=[cd.Sample(0.25, time=0)])
+    assert run.biomass[0] == approx(0.75)
+
+
 def breather(kla):
     model = cd.DefbaModel("breather")
     model.add_external("O2", unlimited=True)
@@ -96,6 +103,13 @@ def test_a_robust_cell_counts_on_the_lower_transfer():
     assert run.concentrations["O2"].iloc[-1] == approx(0.1, rel=0.1)
 
 
+def test_a_factor_on_the_feed_of_a_gas_leaves_its_transfer():
+    model, half = breather(50), {"feed:O2": 0.5}
+    model.externals.O2.inflow = 4
+    run = cd.rdefba(model, end_time=6, step=0.5, horizon=1, scenarios=[half], plant=half)
+    assert -run.exchange["O2"].iloc[-1] == approx(50 * 0.2 * 2 + 2)
+
+
 @pytest.mark.parametrize(("method", "options"), METHODS)
 def test_nothing_happens_in_the_lag(method, options):
     model = self_maker(degradation=0.1, start=None)
@@ -105,6 +119,17 @@ def test_nothing_happens_in_the_lag(method, options):
     assert biomass.to_numpy() == approx(
         np.exp(0.4 * (biomass.index - 0.73).to_numpy().clip(0)), 1e-3
     )
+
+
+def test_a_quota_is_mended_only_after_the_lag():
+    model = self_maker()
+    model.add_macromolecule("Q", weight=1, quota=0.01, initial_amount=0)
+    model.add_reaction("make_Q", "N --> Q")
+    model.set_proportional_bounds("make_Q", (0, 0.1))
+    model.lag = 0.5
+    shares = cd.defba(model, end_time=1, step=0.25).mass_fractions["Q"]
+    assert shares[0.5] == 0
+    assert shares[0.75] >= 0.01
 
 
 def gone_at(run, food):

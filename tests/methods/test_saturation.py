@@ -122,31 +122,30 @@ def test_of_listed_laws_the_lower_one_holds_at_each_concentration():
 
 
 def test_an_optimum_between_vertices_is_found():
-    """A wasteful way is fast, but makes the inhibitor. How far to use it hangs on the curvature."""
-    step, count, ki = 0.5, 8, 0.7
-    model = cd.DefbaModel("spoiler")
-    model.add_external("N", initial_amount=1e3)
-    model.add_external("P", decay=1)
+    """The cell spends some of its food on freeing more. How much hangs on the law's curvature."""
+    step, count = 0.25, 12
+    model = cd.DefbaModel("digester")
+    model.add_external("N", initial_amount=3, decay=1)
     model.add_macromolecule("E", weight=1, initial_amount=1)
     model.add_reaction("take", "N --> A")
-    model.add_reaction("clean", "4 A --> E")
-    model.add_reaction("dirty", "2 A --> E + P")
-    model.set_monod("take", cd.Monod(2, 1e-3, inhibitors={"P": ki}))
+    model.add_reaction("digest", "A --> 4 N")
+    model.add_reaction("grow", "2 A --> E")
+    model.set_monod("take", cd.Monod(VMAX, KM))
 
     def integral(shares):
-        biomass, product, total = 1.0, 0.0, 0.0
+        biomass, food, total = 1.0, 3.0, 0.0
         for share in shares:
             uptake = 0.0
-            for _ in range(60):
-                made, spoilt = step * uptake * (1 + share) / 4, step * uptake * share / 2
-                spoilt = (spoilt - step * product) / (1 + step / 2)
-                uptake = 2 * ki / (ki + product + spoilt / 2) * (biomass + made / 2)
+            for _ in range(30):
+                made = step * uptake * (1 - share) / 2
+                freed = step * (uptake * (4 * share - 1) - food) / (1 + step / 2)
+                uptake = monod(food + freed / 2) * (biomass + made / 2)
             total += step * (biomass + made / 2)
-            biomass, product = biomass + made, product + spoilt
+            biomass, food = biomass + made, food + freed
         return total
 
     best = minimize(lambda shares: -integral(shares), np.zeros(count), bounds=[(0, 1)] * count)
-    assert ((best.x > 0.01) & (best.x < 0.99)).any()
+    assert ((best.x > 0.05) & (best.x < 0.95)).sum() >= 3
     run = cd.defba(model, end_time=step * count, step=step)
     assert run.objective_value == approx(-best.fun, rel=2e-4)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from ...formulation.program import Floats, Ints, Mask
 from .layout import Layout
@@ -75,11 +75,23 @@ def random_fluxes(columns: sparse.csc_array, sizes: Floats, ties: sparse.csr_arr
     rows = sparse.csr_array(rows.multiply(abs(rows) > CANCELLED * (abs(ties) @ columns)))
     rows = rows[np.flatnonzero(abs(rows).sum(axis=1))].toarray() * sizes
     if len(rows):
-        rows /= np.abs(rows).max(axis=1, keepdims=True)
-        for _ in range(2):
-            draws -= linalg.lstsq(rows, rows @ draws, cond=1e-11, lapack_driver="gelsy")[0]
+        draws = _across(rows / np.abs(rows).max(axis=1, keepdims=True), draws.T).T
         draws[np.abs(draws).max(axis=1) < 1e-12] = 0.0
     return columns @ (draws * sizes[:, np.newaxis])
+
+
+def _across(rows: Floats, vectors: Floats) -> Floats:
+    """Return vectors without their parts along some rows, by Gram and Schmidt with pivots.
+
+    LAPACK would spread this over threads, and then takes 100 times as long on a busy machine.
+    """
+    units = []
+    while (lengths := np.sqrt((rows**2).sum(axis=1))).max() > CANCELLED:
+        units.append(unit := rows[lengths.argmax()] / lengths.max())
+        rows = rows - np.outer((rows * unit).sum(axis=1), unit)
+    for unit in 2 * units:
+        vectors = vectors - np.outer((vectors * unit).sum(axis=1), unit)
+    return vectors
 
 
 def _random_loads(layout: Layout, draws: Floats) -> Floats:

@@ -41,7 +41,9 @@ class Layout:
     def __init__(self, window: Window) -> None:
         self.window, nodes = window, window.nodes
         self.pieces = window.pieces
-        self.piece, self.network = self.pieces[0], self.pieces[0].network
+        # That of a lag says nothing about the cell.
+        self.piece = next((piece for piece in self.pieces if piece.upper.any()), self.pieces[0])
+        self.network = self.piece.network
         every = range(len(nodes))
         self.fluxes = np.array([window.flux_columns(node)[0] for node in every])
         self.amounts = np.array([window.end_columns(node)[:-1] for node in every])

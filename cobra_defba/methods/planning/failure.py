@@ -17,9 +17,9 @@ from ...formulation.window import Window
 class Failure:
     """The circumstances of a failed solve.
 
-    ``network`` is the one in force at ``time``, and ``amounts`` the state then. For balanced
-    growth there are no amounts, step, duration, scheme or window. ``lacking`` are the enzymes
-    that were held at zero, and without which the cell could not grow.
+    ``network`` is the one in force at ``time``, and ``amounts`` and ``volume`` the state then.
+    For balanced growth there is no such state, step, duration, scheme or window. ``lacking`` are
+    the enzymes that were held at zero, and without which the cell could not grow.
     """
 
     status: str
@@ -31,6 +31,7 @@ class Failure:
     scheme: Scheme | None = None
     window: Window | None = None
     lacking: Ints | None = None
+    volume: float | None = None
 
 
 def error_for(failure: Failure, subject: str) -> SolveError:

@@ -56,6 +56,7 @@ class Lockout:
         self._external = self._network.is_external
         self._catalyses = np.isin(np.arange(len(self._external)), self._network.catalysts)
         self._reached: dict[Slice, tuple[Mask, Mask]] = {}
+        self._made: dict[tuple[Slice, bytes], Mask] = {}
         self._needed: dict[tuple[Slice, bytes], Mask] = {}
 
     def hold(self, window: Window, amounts: Floats, deadline: Deadline) -> Hold:
@@ -93,8 +94,9 @@ class Lockout:
 
     def _closure(self, piece: Slice, reached: Mask, deadline: Deadline) -> Mask:
         while not (reached | self._external).all():
-            made = _can_be_made(self._window, piece, reached, reached, deadline)
-            if not (made & ~reached).any():
+            if (key := (piece, reached.tobytes())) not in self._made:
+                self._made[key] = _can_be_made(self._window, piece, reached, reached, deadline)
+            if not ((made := self._made[key]) & ~reached).any():
                 break
             reached = reached | made
         return reached

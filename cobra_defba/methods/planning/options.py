@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, is_dataclass
 from functools import cached_property
 from types import ModuleType, SimpleNamespace
 from typing import Any
@@ -85,14 +85,17 @@ class Options:
 
     @property
     def first_network(self) -> Network:
-        """The network at time 0; growth rates are judged in it, so it has no dilution."""
-        return replace(self.environment.first_network(), dilution=0.0)
+        """The network in which growth rates are judged."""
+        return self.environment.first_network()
 
     @cached_property
     def start(self) -> tuple[Floats, list[str]]:
         """The amounts at time 0, and notes on where they came from."""
-        given = self.environment.after_jump(self.network.initial, 0.0)
-        return starting_amounts(self.first_network, given, self.interface, self.deadline)
+        network, jump = self.network, self.environment.jump(0.0)
+        medium = self.environment.after_jump(network.initial, 0.0)
+        given = np.where(network.is_external, medium, network.initial)
+        amounts, notes = starting_amounts(self.first_network, given, self.interface, self.deadline)
+        return np.where(network.is_external, medium, amounts * (jump.stays if jump else 1)), notes
 
 
 def checked_options(arguments: Mapping[str, Any]) -> Options:

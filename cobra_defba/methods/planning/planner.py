@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -14,11 +14,10 @@ from ...errors import SolveError
 from ...formulation.objectives import Product
 from ...formulation.program import Floats, LinearProgram
 from ...formulation.scaling import Sizes, expected_sizes
-from ...formulation.surroundings import Surroundings
 from ...formulation.tree import Step
 from ...formulation.window import Window
 from ...solvers.base import Answer, Deadline
-from .agreement import MISMATCH, ROUGH_MISMATCH, Forecast, agreeing
+from .agreement import Agreement
 from .appetite import Appetite
 from .failure import Failure, error_for
 from .lockout import Hold, Lockout
@@ -60,7 +59,7 @@ class Planner:
         self._early, self._keeps_all = early, keeps_all
         self._steps: Sequence[Step] = ()
         self._sizes: Sizes | None = None
-        self._forecast: Forecast | None = None
+        self.agreement = Agreement(keeps_all=keeps_all)
 
     def size_for(self, steps: Sequence[Step], amounts: Floats) -> Sizes:
         """Return sizes that suit a state, which are those in use if they do."""
@@ -91,8 +90,7 @@ class Planner:
         self._sizing, self._starvation = Sizing(self.window), None
         if self.options.network.respiration is not None:
             self._starvation = Starvation(self.window, self._appetites)
-        varies = Surroundings.matter_in(self.window)
-        self._surroundings = Surroundings(self.window) if varies else None
+        self.agreement.take(self.window)
         self._built: tuple[LinearProgram, Floats, Stages] | None = None
         self._routes.take(self.window)
         self._steps = steps
@@ -106,9 +104,8 @@ class Planner:
         if self._starvation is not None:
             in_turn &= self.options.objective != "final_biomass"
             self._starvation.begin(self._hold.start, volume, deadline, in_turn=in_turn)
-        if (surroundings := self._surroundings) is not None:
-            surroundings.start_at(self._hold.start, volume)
-            surroundings.linearise(surroundings.course_to(self._expected_ends(surroundings)))
+        ends = None if self._starvation is None else self._starvation.ends
+        self.agreement.start_at(self._hold.start, volume, time, ends)
 
     def release(self) -> None:
         """Stop taking the fed periods in turn, for an aim that is not their biomass integral."""
@@ -125,7 +122,7 @@ class Planner:
         program = self.window.starting_at(self._stages.programs[stage], self._hold.start)
         program = program.with_fixed(self._hold.columns, 0.0)
         program = program if self._starvation is None else self._starvation.applied(program)
-        return program if self._surroundings is None else self._surroundings.applied(program)
+        return self.agreement.applied(program)
 
     def solve(self, amounts: Floats, time: float, deadline: Deadline) -> Plan:
         """Return the best plan from a state, or raise the error that says why there is none."""
@@ -138,12 +135,11 @@ class Planner:
 
         With ``resize``, its programs are this planner's own, whose sizes may change.
         """
-        ladder.slacks = ROUGH_SLACKS if self._saturates else ladder.slacks
+        ladder.slacks = ROUGH_SLACKS if self.agreement.saturates else ladder.slacks
         answer = self._optimum(ladder, deadline, resize)
         if not answer.optimal:
             raise self._error(answer.status, self._time)
-        if self._saturates and self._surroundings is not None and self.window.lasting is None:
-            self._forecast = Forecast(self._surroundings, answer.values, self._time)
+        self.agreement.remember(answer.values, self._time)
         return self._plan_of(answer, ladder.floors)
 
     def _plan_of(self, answer: Answer, floors: list[float]) -> Plan:
@@ -151,32 +147,8 @@ class Planner:
         if self.starves and not isinstance(self.options.objective, Product):
             value = float(self._stages.whole_aim @ answer.values[: self.window.width])
         answer = replace(answer, duals=self.window.with_joint_rents(answer.duals))
-        mismatch = np.zeros(len(self.window.nodes))
-        if self._surroundings is not None:
-            mismatch = self._surroundings.mismatch(answer.values)
+        mismatch = self.agreement.mismatch(answer.values)
         return Plan(self.window, answer, self._hold, value, floors, mismatch)
-
-    @property
-    def _saturates(self) -> bool:
-        return self._surroundings is not None and self._surroundings.saturates
-
-    def _expected_ends(self, surroundings: Surroundings) -> Floats:
-        """Guess the point after each node, to take the first tangents of the uptake limits at."""
-        if self._forecast is not None:
-            return self._forecast.ends_for(surroundings, self._time)
-        if self._starvation is not None:
-            return self._starvation.ends
-        ends = [self.window.nodes[0].piece.point(self._hold.start)] * (len(self.window.nodes) + 1)
-        for index, node in enumerate(self.window.nodes):
-            amounts = ends[node.parent][:-1]
-            ends[index] = node.piece.point(amounts if node.jump is None else node.jump(amounts))
-        return np.array(ends[:-1])
-
-    def _agreeing(self, solve: Callable[[], Answer]) -> Answer:
-        if (surroundings := self._surroundings) is None:
-            return solve()
-        kept = [self._keeps_all or node.parent < 0 for node in self.window.nodes]
-        return agreeing(surroundings, np.where(kept, MISMATCH, ROUGH_MISMATCH), solve)
 
     def scenario_values(self, plan: Plan) -> Floats:
         """Return the mean objective of each scenario's branches."""
@@ -203,8 +175,7 @@ class Planner:
         for stage in range(1, len(self._stages.programs)):
             if not answer.optimal:
                 break
-            if self._saturates and self._surroundings is not None:
-                self._surroundings.linearise(self._surroundings.course_in(answer.values))
+            self.agreement.centre_on(answer.values)
             if isinstance(aim, Product) and stage == 1:
                 self.release()
                 growth = (ladder.program(1).matrix[[-1]] @ answer.values)[0]
@@ -214,7 +185,7 @@ class Planner:
             else:
                 # Tie-breaks leave the same food, and so the same steps starved.
                 ladder.floors.append(answer.objective)
-                answer = self._agreeing(partial(ladder.attempt, stage))
+                answer = self.agreement.solve(partial(ladder.attempt, stage))
             # The stage before has a solution that meets these rows, so only rounding is to blame.
             if answer.status == status.INFEASIBLE:
                 return Answer(status.NUMERIC)
@@ -228,7 +199,7 @@ class Planner:
             climbs, discounted = len(self._stages.programs) > 1, self.options.discount > 0
             sized = partial(self._sizing.solve, climbs=climbs, discounted=discounted)
             solve = partial(sized, solve, self._hold.start, deadline)
-        solve = partial(self._agreeing, solve)
+        solve = partial(self.agreement.solve, solve)
         while starvation is not None:
             answer = solve()
             infeasible = answer.status == status.INFEASIBLE
@@ -253,7 +224,8 @@ class Planner:
         network, duration = self.window.nodes[0].piece.network, self._duration
         grid = (_longest(self._steps), duration, self.options.scheme, self.window)
         lacking = np.flatnonzero(np.any(self._hold.lacking, axis=0))
-        failure = Failure(word, network, self._hold.start, time, *grid, lacking)
+        volume = self.options.environment.volume(time)
+        failure = Failure(word, network, self._hold.start, time, *grid, lacking, volume)
         name = network.labels.model_id
         return error_for(
             failure, f"The problem of {name!r} from time {time:g} to {time + duration:g}"

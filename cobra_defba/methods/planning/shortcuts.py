@@ -8,6 +8,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
+import numpy as np
+
 from ...acceleration.routes import GRADING_LOSS, Routes
 from ...errors import InfeasibleError, InputError, NumericalError, SolveError, UnboundedError
 from ...formulation.objectives import Product
@@ -25,8 +27,8 @@ from .planner import Plan, Planner
 _FEW_STEPS, _SOME_STEPS = 5, 8
 # A rehearsal for a proof must have under this share of the nodes.
 _WORTH_REHEARSING = 0.7
-# A cell whose gain in a step has changed by this share may need other reactions, unless it is slow.
-_OTHER_GROWTH, _SLOW = 0.25, 0.01
+# Growth is a surprise if it is this share off the last plan's. A gain under the second is none.
+_SURPRISE, _STILL = 0.25, 1e-3
 
 
 class RunPlanner(Planner):
@@ -59,8 +61,8 @@ class RunPlanner(Planner):
         self.watch: Callable[[Plan], None] | None = None
         self._loss, self._windows_to_go = 0.0, 0
         self._rehearsed: Window | None = None
-        # The gain in the first step of the window that was last rehearsed.
-        self._growth: float | None = None
+        # The growth rate that the last plan has in its second step.
+        self._expected, self._just_rehearsed = 0.0, False
 
     def best(
         self, steps: Sequence[Step], kept: int, amounts: Floats, time: float, deadline: Deadline
@@ -86,15 +88,20 @@ class RunPlanner(Planner):
     def solve(self, amounts: Floats, time: float, deadline: Deadline) -> Plan:
         """Return the best plan from a state, as ``Planner.solve`` does."""
         plan = super().solve(amounts, time, deadline)
-        if self.window.lasting is None or not self._routes.guesses:
+        if self._keeps_all or not self._routes.guesses:
             return plan
-        # With no foresight, the last rehearsal knew nothing of a food that has run out since.
-        growth = max(self.window.growth_in(plan.answer.values)[0] - 1, 0.0)
-        if self._growth is None:
-            self._growth = growth
-        elif abs(growth - self._growth) > _OTHER_GROWTH * max(growth, self._growth, _SLOW):
+        window, expected = self.window, self._expected
+        path = window.path(window.leaves[0])[:2]
+        sizes = np.append(1.0, window.growth_in(plan.answer.values)[path]).clip(_STILL)
+        rates = (np.diff(np.log(sizes)) / [window.nodes[index].step for index in path]).clip(0)
+        self._expected, least = rates[-1], _STILL / window.nodes[0].step
+        # The last rehearsal knew nothing of a bolus, or of a food that has run out unforeseen.
+        surprised = abs(rates[0] - expected) > _SURPRISE * max(rates[0], expected) + least
+        if surprised and not self._just_rehearsed:
             self._windows_to_go = 0
             return self.solve(amounts, time, deadline)
+        # Until such a surprise, a cell that stands still needs no more reactions.
+        self._windows_to_go += self._starvation is not None and self._starvation.throughout
         return plan
 
     def _with_loss(self, plan: Plan, by_grading: float) -> Plan:
@@ -106,12 +113,12 @@ class RunPlanner(Planner):
         self._routes.seed(self._steps, hold.start, deadline)
         self._windows_to_go -= 1
         due = self._windows_to_go <= 0 or self.window is not self._rehearsed
+        self._just_rehearsed = due
         if due and self._routes.guesses:
             self._loss = self._rehearse(hold.start, _FEW_STEPS, deadline)
             # A receding window is rehearsed again when half of it is new.
             half = round(self._duration / self._steps[0].length / 2)
             self._rehearsed, self._windows_to_go = self.window, 0 if self._keeps_all else half
-            self._growth = None
         return hold
 
     def _solve_stage(self, deadline: Deadline, stage: int, program: LinearProgram) -> Answer:

@@ -91,6 +91,11 @@ class Starvation:
         return np.where(starved, _STARVED_WEIGHT, weights)
 
     @property
+    def throughout(self) -> bool:
+        """Whether every node is starved."""
+        return bool((self.kinds == STARVED).all())
+
+    @property
     def paying(self) -> Mask:
         """The flux variables by which a starved cell is known to pay for maintenance."""
         alike = {(node.piece, node.step) for node in self._window.nodes}
