@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -54,6 +54,8 @@ class Variability:
         The model's units.
     linearised : bool
         Whether the ranges rest on the tangents of saturating uptakes at the optimum.
+    volume : pandas.Series
+        Litres of culture at each of the ``times``.
     """
 
     table: pd.DataFrame
@@ -63,6 +65,16 @@ class Variability:
     tolerance: float
     units: Units
     linearised: bool = False
+    volume: pd.Series = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.volume is None:
+            object.__setattr__(self, "volume", _volume(self.times, lambda time: 1.0))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle may be from before a culture had a volume.
+        vars(self).update(state)
+        self.__post_init__()
 
     def __repr__(self) -> str:
         return f"{self.table.to_string(max_rows=_ROWS_SHOWN)}\n{self._footer()}"
@@ -153,7 +165,12 @@ def variability(
         tolerance=tolerance,
         units=network.labels.units,
         linearised=bool(network.km.any()),
+        volume=_volume(problem.times, problem._options.environment.volume),
     )
+
+
+def _volume(times: Floats, litres: Callable[[float], float]) -> pd.Series:
+    return pd.Series(list(map(litres, times)), pd.Index(times, name="time"), name="volume")
 
 
 def _indices(problem: Problem, at: Any) -> list[int]:

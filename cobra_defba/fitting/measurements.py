@@ -30,14 +30,11 @@ class Measurements(Summarised):
         What was matched, converted or left out in reading.
     units : Units
         The model's units.
-    volume : float
-        The model's litres of culture at time 0.
     """
 
     table: pd.DataFrame
     notes: list[str] = field(default_factory=list)
     units: Units = field(default_factory=Units)
-    volume: float = 1.0
 
     @property
     def variables(self) -> list[str]:

@@ -14,7 +14,6 @@ from .._files import PathLike, atomic_path
 from ..analysis.variability import Variability
 from ..errors import DefbaWarning, InputError
 from ..fitting.measurements import Measurements
-from ..formulation.grid import TIME_TOLERANCE
 from ..screens.result import Screen
 from .colors import LINE_COLORS, colors_of
 from .drawing import add_legend, chosen, draw_line, run_axes, short_label
@@ -39,8 +38,8 @@ def plot_bands(
     variables: str | Iterable[str] = "biomass",
     *,
     quantiles: tuple[float, float] = (0.05, 0.95),
+    concentrations: bool = False,
     measurements: Measurements | None = None,
-    volume: float | pd.Series | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Plot the median of an ensemble over time, in a band between two quantiles.
@@ -53,12 +52,11 @@ def plot_bands(
         What to show of all that was recorded; they must have the same unit.
     quantiles : tuple of float
         The edges of the band, from 0 to 1.
+    concentrations : bool
+        Divide the biomass and amounts by the volume, each member's by its own.
     measurements : Measurements, optional
         Draw those of the variables shown, with bars of one standard deviation. The plot is then
         in concentrations.
-    volume : float or pandas.Series, optional
-        Litres of culture, to show concentrations by. Where it changes, give the ``volume`` of a
-        solution with the same times and events. With measurements it is by default their model's.
     ax : matplotlib.axes.Axes, optional
         Where to draw; a new figure by default.
 
@@ -71,21 +69,22 @@ def plot_bands(
     if screen.method == "rba":
         raise InputError("RBA has no time course to plot. Its results are in the screen's table.")
     low, high = _checks.interval(quantiles, "quantiles")
-    bands = screen.bands([low, 0.5, high])
+    per_litre = concentrations or measurements is not None
+    bands = screen.bands([low, 0.5, high], concentrations=per_litre)
     keys = chosen(variables, [bands.index.unique("variable")], "recorded variable")
     ranges = {key: bands.loc[key][[low, 0.5, high]] for key in keys}
     times = bands.loc["biomass"].index
     kinds = {key: _kind(key, table, times) for key, table in ranges.items()}
     title = f"Median, and {100 * low:g}% to {100 * high:g}% of members"
-    return _draw_ranges(ax, screen, ranges, kinds, times, title, measurements, volume)
+    return _draw_ranges(ax, screen, ranges, kinds, times, title, measurements, per_litre)
 
 
 def plot_variability(
     result: Variability,
     variables: str | Iterable[str] | None = None,
     *,
+    concentrations: bool = False,
     measurements: Measurements | None = None,
-    volume: float | pd.Series | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Plot an optimal time course, in the band that near-optimal ones fill.
@@ -97,7 +96,7 @@ def plot_variability(
         range reaches the edge of the plot.
     variables : str or list of str, optional
         What to show; they must have the same unit. By default the first, and all of its unit.
-    measurements, volume
+    concentrations, measurements
         As for ``plot_bands``.
     ax : matplotlib.axes.Axes, optional
         Where to draw; a new figure by default.
@@ -113,10 +112,13 @@ def plot_variability(
         variables = [key for key, kind in result.kinds.items() if kind == first]
     kinds = {key: result.kinds[key] for key in chosen(variables, [result.kinds], "variable")}
     ranges = {key: result.table.loc[key] for key in kinds}
+    if per_litre := concentrations or measurements is not None:
+        for key in (key for key, kind in kinds.items() if kind in _CONCENTRATIONS):
+            ranges[key] = ranges[key].div(result.volume.loc[ranges[key].index], axis=0)
     title = f"Within {100 * result.tolerance:g}% of the optimum"
     title += ", to first order" * result.linearised
     return _draw_ranges(
-        ax, result, ranges, kinds, pd.Index(result.times), title, measurements, volume
+        ax, result, ranges, kinds, pd.Index(result.times), title, measurements, per_litre
     )
 
 
@@ -144,7 +146,7 @@ def _draw_ranges(
     times: pd.Index,
     title: str,
     measurements: Measurements | None,
-    volume: float | pd.Series | None,
+    per_litre: bool,
 ) -> Axes:
     """Draw tables whose three columns are the lower edge, the line and the upper edge."""
     if len(set(kinds.values())) > 1:
@@ -152,15 +154,9 @@ def _draw_ranges(
             f"{_checks.listing(kinds)} have different units, so they cannot share an axis."
         )
     (kind,) = set(kinds.values())
-    points, quantity = points_of(measurements, {"": result}), _QUANTITIES[kind]
-    assumed = measurements.volume if measurements and volume is None else None
-    if per_litre := kind in _CONCENTRATIONS and (assumed or volume is not None):
-        quantity, litres = _CONCENTRATIONS[kind], _litres(assumed or volume, times)
-        ranges = {key: table.div(litres[table.index], axis=0) for key, table in ranges.items()}
+    points, per_litre = points_of(measurements, {"": result}), per_litre and kind in _CONCENTRATIONS
+    quantity = (_CONCENTRATIONS if per_litre else _QUANTITIES)[kind]
     ax, entries = run_axes(ax, {"": result}, *quantity), []
-    if per_litre and assumed:
-        # These results do not know of feeds and samples, so the plot says what it takes.
-        title += f", in a constant {assumed:g} L"
     ax.set_title(title, fontsize="medium")
     if stairs := kind in ("flux", "growth_rate"):
         point_out_zigzag(ax, (table.iloc[:, 1] for table in ranges.values()))
@@ -195,19 +191,6 @@ def _draw_ranges(
         bars = any(len(table) + stairs < len(times) for table in ranges.values())
         add_legend(ax, [*entries, *drawn], beside=bars or len(entries) > 3)
     return ax
-
-
-def _litres(volume: Any, times: pd.Index) -> pd.Series:
-    """Return the volume at each of the times."""
-    if not isinstance(volume, pd.Series):
-        return pd.Series(_checks.positive(volume, "volume"), times)
-    near = volume.reindex(times, method="nearest", tolerance=TIME_TOLERANCE * np.diff(times).min())
-    if not (near > 0).all():
-        raise InputError(
-            f"volume has no litres for time {times[~(near > 0)][0]:g}. Give the volume of a "
-            "solution with the same step, end time and events."
-        )
-    return near
 
 
 def _kind(key: str, table: pd.DataFrame, times: pd.Index) -> str:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from optlang import interface as status
 
 from ..analysis.variables import Variables
 from ..errors import InputError, SolveError
+from ..formulation.environment import Environment
+from ..formulation.grid import TIME_TOLERANCE
+from ..formulation.network import Network
 from ..methods.by_name import TIME_COURSES
 from ..methods.rba import rba
 from ..model import DefbaModel
@@ -86,6 +90,20 @@ def run_member(job: Job, member: Member) -> Outcome:
         return Outcome(INVALID, str(error))
     except Exception as error:
         return Outcome(ERROR, f"{type(error).__name__}: {error}")
+
+
+def volumes_of(network: Network, job: Job, member: Member, times: list[float]) -> list[float]:
+    """Return a member's litres of culture at its times.
+
+    Nothing that the cells do changes them, so an outcome, and a checkpoint, need not hold them.
+    """
+    swept = [value for what, _, value in member.edits if what == "volume"]
+    start = swept[-1] if swept else network.volume
+    events = (job.options | member.options).get("events")
+    if not events or len(times) < 2:
+        return [start] * len(times)
+    tolerance = TIME_TOLERANCE * np.diff(times).max()
+    return list(map(Environment(replace(network, volume=start), events, tolerance).volume, times))
 
 
 def _of_solution(job: Job, solution: Solution) -> Outcome:

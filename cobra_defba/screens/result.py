@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from ..solution.solution import FINISHED
 from .member import Job, Outcome, figure_names
 
 _MOST_ROWS_SHOWN, _MOST_COLUMNS_SHOWN = 20, 12
+_POINT = ["member", "time"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -38,25 +40,42 @@ class Screen:
         that did not fail. RBA has the one time 0.
     units : Units
         The model's units.
+    volume : pandas.Series
+        Litres of culture, by ``member`` and ``time``, for the members that did not fail.
     """
 
     method: str
     table: pd.DataFrame
     courses: pd.DataFrame
     units: Units
+    volume: pd.Series = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.volume is None:
+            points = pd.MultiIndex.from_frame(self.courses[_POINT]).unique()
+            object.__setattr__(self, "volume", pd.Series(1.0, points, name="volume"))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle may be from before a culture had a volume.
+        vars(self).update(state)
+        self.__post_init__()
 
     @property
     def failed(self) -> pd.DataFrame:
         """The rows of ``table`` that have no result."""
         return self.table[~self.table["status"].isin(FINISHED)]
 
-    def bands(self, quantiles: Iterable[float] = (0.05, 0.5, 0.95)) -> pd.DataFrame:
+    def bands(
+        self, quantiles: Iterable[float] = (0.05, 0.5, 0.95), *, concentrations: bool = False
+    ) -> pd.DataFrame:
         """Return quantiles over the members, for each recorded variable and time.
 
         Parameters
         ----------
         quantiles : sequence of float
             From 0 to 1.
+        concentrations : bool
+            First divide each member's biomass and amounts, but no rates, by its own volume.
 
         Returns
         -------
@@ -70,12 +89,13 @@ class Screen:
             raise InputError("Give at least one quantile.")
         if self.courses.empty:
             raise InputError("No member has a result, so there are no bands. See .failed.")
+        courses = self._per_litre() if concentrations else self.courses
         if failures := len(self.failed):
             _checks.warn(
                 f"{failures} of {len(self.table)} members failed and are not in the bands, "
                 "which may therefore look too good. See .failed."
             )
-        groups = self.courses.groupby(["variable", "time"])["value"]
+        groups = courses.groupby(["variable", "time"])["value"]
         if (groups.size() != len(self.table) - failures).any():
             raise InputError("The members have different time grids, so they have no common bands.")
         return groups.quantile(np.array(levels)).unstack().rename_axis(columns="quantile")
@@ -87,6 +107,16 @@ class Screen:
     def _repr_html_(self) -> str:
         table = self._shown().to_html(max_rows=_MOST_ROWS_SHOWN, max_cols=_MOST_COLUMNS_SHOWN)
         return f"{table}<p>{html.escape(self._footer())}</p>"
+
+    def _per_litre(self) -> pd.DataFrame:
+        if self.method == "rba":
+            raise InputError("RBA's amounts are per biomass, so it has no concentrations.")
+        courses = self.courses
+        ends = courses.groupby(["member", "variable"])["time"].transform("max")
+        # A rate has no value at the end time.
+        is_amount = ends == courses.groupby("member")["time"].transform("max")
+        litres = courses.join(self.volume.rename("litres"), on=_POINT)["litres"]
+        return courses.assign(value=courses["value"] / litres.where(is_amount, 1.0))
 
     def _shown(self) -> pd.DataFrame:
         return self.table.drop(columns=["reason", "notes"])
@@ -106,8 +136,13 @@ def result_columns(method: str, record: Iterable[str]) -> dict[str, str | None]:
     return columns
 
 
-def collect(job: Job, labels: pd.DataFrame, outcomes: Mapping[int, Outcome]) -> Screen:
-    """Join the outcomes, by member number, to the columns that describe the members."""
+def collect(
+    job: Job,
+    labels: pd.DataFrame,
+    outcomes: Mapping[int, Outcome],
+    volumes: Mapping[int, list[float]],
+) -> Screen:
+    """Join the outcomes and volumes, by member number, to the columns that describe the members."""
     results: dict[str, object] = {"status": [outcome.status for outcome in outcomes.values()]}
     for column, course in result_columns(job.method, job.record).items():
         values = [
@@ -127,9 +162,18 @@ def collect(job: Job, labels: pd.DataFrame, outcomes: Mapping[int, Outcome]) -> 
         ],
         columns=["member", "variable", "time", "value"],
     )
+    volume = pd.DataFrame(
+        [
+            (member, time, litres)
+            for member, course in volumes.items()
+            for time, litres in zip(outcomes[member].times, course, strict=True)
+        ],
+        columns=[*_POINT, "volume"],
+    ).astype({"member": int, "time": float, "volume": float})
     return Screen(
         method=job.method,
         table=labels.iloc[members].set_axis(members).join(pd.DataFrame(results, members)),
         courses=courses.astype({"member": int, "time": float, "value": float}),
         units=job.model.units,
+        volume=volume.set_index(_POINT)["volume"],
     )

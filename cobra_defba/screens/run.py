@@ -27,7 +27,7 @@ from ..solvers.verified import interface_named
 from .checkpoint import Checkpoint, digest
 from .edits import Edit
 from .executors import check_executor, run_members
-from .member import CRASHED, METHODS, Job, Member, Outcome
+from .member import CRASHED, METHODS, Job, Member, Outcome, volumes_of
 from .result import Screen, collect, result_columns
 
 STARTS = ("model", "wild_type", "balanced")
@@ -78,7 +78,12 @@ def run_screen(
 
     def so_far() -> Screen:
         outcomes = {number: done[key] for number, key in enumerate(keys) if key in done}
-        return finish(collect(job, labels, outcomes))
+        volumes = {
+            number: volumes_of(network, job, members[number], outcome.times)
+            for number, outcome in outcomes.items()
+            if outcome.times
+        }
+        return finish(collect(job, labels, outcomes, volumes))
 
     try:
         with (

@@ -127,23 +127,26 @@ def test_the_overview_ends_with_a_volume_that_changes(fed, data):
     assert list(volume.lines[0].get_ydata()) == [2, 3, 1.5, 2.5]
 
 
-def test_ranges_are_divided_by_the_volume(model, fed, data):
-    options = GRID | {"events": EVENTS, "processes": 1, "ranges": {"grow": (1, 1 + 1e-9)}}
-    screen = cd.monte_carlo(model, samples=2, record=["growth_rate"], **options)
-    given, assumed, ranged, rate = Figure().subplots(4)
-    cd.plot_bands(screen, measurements=data, volume=fed.volume, ax=given)
-    assert curve(given, "biomass").get_ydata() == near(0.5, ROOT_E / 3, math.e / 5)
-    assert legend(given) == ["biomass", "measured"]
-    assert "constant" not in given.get_title()
-    cd.plot_bands(screen, measurements=data, ax=assumed)
-    assert assumed.get_title().endswith("in a constant 2 L")
-    assert cd.plot_bands(screen, "growth_rate", volume=2, ax=rate).lines[0].get_ydata()[0] > 0.49
-    ranges = replace(cd.variability(model, "idle", **GRID), linearised=True)
-    assert "first order" in cd.plot_variability(ranges, measurements=data, ax=ranged).get_title()
-    assert curve(ranged, "idle").get_ydata() == near(5e-4, 5e-4, 5e-4)
-    assert list(ranged.containers[0][0].get_ydata()) == [7, 8]
-    with pytest.raises(cd.InputError, match="no litres for time 2"):
-        cd.plot_bands(screen, volume=fed.volume.iloc[:2], ax=given)
+def test_each_member_is_divided_by_its_own_volume(model, data, tmp_path):
+    options = GRID | {"events": EVENTS, "record": "grow", "checkpoint": tmp_path / "saved.jsonl"}
+    cd.sweep(model, values={"volume": [2]}, **options)
+    screen = cd.sweep(model, values={"volume": [2, 5]}, **options)
+    assert list(screen.volume) == [2, 1.5, 2.5, 5, 4.5, 5.5]
+    bands = screen.bands([0, 1], concentrations=True)
+    least, most = [0.2, ROOT_E / 6, 0.75 * math.e / 5.5], [0.5, ROOT_E / 3, math.e / 5]
+    assert bands.loc["biomass"].to_numpy().T.ravel() == near(*least, *most)
+    assert list(bands.loc["grow"].iloc[0]) == near(ROOT_E - 1, ROOT_E - 1)
+    ax = cd.plot_bands(screen, measurements=data, ax=Figure().add_subplot())
+    assert curve(ax, "biomass").get_ydata() == near(*np.add(least, most) / 2)
+    assert (legend(ax), ax.get_ylabel()) == (["biomass", "measured"], "Biomass (g/L)")
+    assert set(replace(screen, volume=None).volume) == {1}
+
+
+def test_ranges_are_divided_by_the_volume(model, ax):
+    ranges = replace(cd.variability(model, "salt", events=EVENTS, **GRID), linearised=True)
+    assert "first order" in cd.plot_variability(ranges, concentrations=True, ax=ax).get_title()
+    assert curve(ax, "salt").get_ydata() == near(0, 2, 9 / 2.5)
+    assert ax.get_ylabel() == "Concentration (mM)"
 
 
 def test_measurements_that_do_not_belong(fed, data, ax):

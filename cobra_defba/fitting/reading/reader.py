@@ -87,7 +87,7 @@ def read_measurements(
     frame = frame.assign(place=frame["variable"].map(order)).sort_values(["place", "time"])
     frame = frame.drop(columns="place").reset_index(drop=True)
     notes = [*reader.notes(), *layout.notes, *doubts]
-    return Measurements(frame, notes, model.units, model.volume)
+    return Measurements(frame, notes, model.units)
 
 
 class _Reader:
