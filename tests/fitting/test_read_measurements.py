@@ -321,6 +321,54 @@ def test_other_units_of_the_model(read):
         read("time (h),X,time (min),N | 1,2,3,4", model=culture())
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("min,mM | time,N | 0,2 | 60,1", "mention m"),
+        ("WT,,mutant, | time,N,time,N | 0,9,0,9 | 1,8,1,7", "N under 'WT', 'mutant'"),
+        (",WT,mutant | time,N,N | 0,9,9 | 1,8,7", "N under 'WT', 'mutant'"),
+        ("WT | time,N | 0,9 | 1,8 | mutant | time,N | 0,9 | 1,7", "before and after 'mutant'"),
+        ("time,N,dilution | 0,1,x10 | 1,2,x10", "'dilution' .* not applied"),
+        ("time,variable,value,blank | 0,X,1,0.04 | 1,X,2,0.04", "'blank' .* not applied"),
+        ("time,N | 0:00:00,1 | 23:30:00,2 | 0:30:00,3", "midnight"),
+        ("date,time,N | 2024-01-01,9,1 | 2024-01-01,17,2 | 2024-01-02,9,3", "midnight"),
+        ("time,N | 0,10 | 1,-999", "N goes down to -999"),
+        ("time,EX_glc__D_e | 0,-10 | 1,-9", "glc__D_e goes down to -10"),
+    ],
+)
+def test_a_table_that_may_mean_something_else(read, text, message):
+    with pytest.warns(cd.DefbaWarning, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",rep 1,rep 2 | time,N,N | 0,9,9 | 1,8,7",
+        ",cells,HPLC | time,X,N | 0,1,9 | 1,2,-0.1",
+        "time,N | 0,9 | 1,8 | replicate 2 | 0,9 | 1,7 | end of run",
+        "time,N | 0:00:00,1 | 2:00:00,2 | 0:00:00,1 | 2:00:00,3",
+        "date,time,N | 2024-01-01,0,1 | 2024-01-01,7,2 | 2024-01-02,0,1",
+    ],
+)
+def test_its_harmless_likeness_gets_no_warning(read, text):
+    assert read(text).variables
+
+
+def test_a_column_of_units_amid_the_variables(read):
+    with pytest.raises(cd.FileFormatError, match="holds for 'acetate' too"):
+        read("time,glucose,unit,acetate | 0,2,g/L,1")
+
+
+def test_an_id_that_people_use_for_the_biomass(read):
+    model = culture()
+    model.add_macromolecule("X", weight=2)
+    with pytest.warns(cd.DefbaWarning, match="'X' is read as the model's species"):
+        assert read("time,X | 0,1", model=model).variables == ["X"]
+    for meaning in ("X", "biomass"):
+        assert read("time,X | 0,1", model=model, columns={"X": meaning}).variables == [meaning]
+
+
 def test_data_frames(model):
     frame, rows = pd.DataFrame({X: [2.0, NAN, 3.0]}), [(X, 0.5, 2), (X, 2, 3)]
     for index in ([0.5, 1, 2], pd.Index([30, 60, 120], name="time_min")):

@@ -159,6 +159,7 @@ class Layout:
         if not by_variable:
             raise self._error(f"no column holds a measurement. {_EXPECTED}")
         series = [one for columns in by_variable.values() for one in self._paired(columns)]
+        self._check_unit_column(series)
         if idle := set(self._having("time")) - {one.time for one in series}:
             self._check_idle_times(idle)
         return series
@@ -327,6 +328,18 @@ class Layout:
                 "Put each column of times before its values."
             )
         return before[-1] if before else choices[0]
+
+    def _check_unit_column(self, series: list[Series]) -> None:
+        """Refuse a column of units amid the variables, which may be meant for only one."""
+        if self._unit is None:
+            return
+        before = {one.label.variable for one in series if one.value < self._unit}
+        for label in (one.label for one in series if one.value > self._unit):
+            if before and label.variable not in before and not label.heading.unit:
+                raise self._error(
+                    f"it is not clear whether the column of units holds for {shown(label.text)} "
+                    "too. Put each unit in its heading, as in 'glucose (g/L)'."
+                )
 
     def _check_idle_times(self, idle: set[int]) -> None:
         for i in sorted(idle):

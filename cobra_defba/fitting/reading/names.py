@@ -50,7 +50,7 @@ class Names:
         """Return the variables that a name can mean."""
         if name != BIOMASS and name in self._ids:
             return [self._ids[name]]
-        if name == BIOMASS or (_BIOMASS.fullmatch(key(name)) and name not in self._internal):
+        if name == BIOMASS or (names_biomass(name) and name not in self._internal):
             return [BIOMASS]
         # With one letter, case tells N from the count n. Nothing spelt with % is a concentration.
         if len(word := _plain(name)) < 2 or "%" in name:
@@ -62,6 +62,11 @@ class Names:
         """Return the variable whose id or name is most like this one, if any is."""
         near = difflib.get_close_matches(name.lower(), self._hints, n=1, cutoff=0.7)
         return self._hints[near[0]] if near else None
+
+
+def names_biomass(name: str) -> bool:
+    """Tell whether a name is one that people give the biomass."""
+    return bool(_BIOMASS.fullmatch(key(name)))
 
 
 def _plain(name: str) -> str:

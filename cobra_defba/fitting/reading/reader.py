@@ -19,12 +19,11 @@ from ...io.tables.sheets import Row
 from ...io.tables.units import unit_named
 from ...model import DefbaModel
 from ..measurements import Measurements
+from . import doubts
 from .labels import Label, Labels
 from .layout import Layout, Series, measurement_table
 from .names import Names
 from .scales import model_unit, value_scale
-
-_UNIT_IN_TITLE = re.compile(r"(?:\bin |\bunits?\W+|[(\[])([^\s,;()\[\]]+)", re.I)
 
 
 def read_measurements(
@@ -75,18 +74,18 @@ def read_measurements(
             f"{layout.table.name}: there is no measured value. Fill in the table. A workbook's "
             "formulas have no values until a spreadsheet program has saved it."
         )
-    doubts = reader.doubts()
+    frame = pd.DataFrame(rows, columns=["variable", "time", "value", "sd"])
+    unsure = [*reader.doubts(), *doubts.of_layout(layout), *doubts.of_values(frame)]
     if labels.unused:
-        doubts.append(
+        unsure.append(
             f"The table has no {_checks.listing(map(repr, sorted(labels.unused)))} to map."
         )
-    for doubt in doubts:
+    for doubt in unsure:
         _checks.warn(doubt)
-    frame = pd.DataFrame(rows, columns=["variable", "time", "value", "sd"])
     order = {variable: place for place, variable in enumerate(frame["variable"].unique())}
     frame = frame.assign(place=frame["variable"].map(order)).sort_values(["place", "time"])
     frame = frame.drop(columns="place").reset_index(drop=True)
-    notes = [*reader.notes(), *layout.notes, *doubts]
+    notes = [*reader.notes(), *layout.notes, *unsure]
     return Measurements(frame, notes, model.units)
 
 
@@ -100,6 +99,7 @@ class _Reader:
         self._notes: list[str] = []
         self._marks = Counter[str]()
         self._times: list[Time] = []
+        self._doubts: list[str] = []
         self._check_units()
 
     def rows(self, series: Series) -> Iterator[tuple[str, float, float, float]]:
@@ -120,6 +120,7 @@ class _Reader:
                 raise self._error(
                     f"{shown(label.text)} has no unit, but its sd is in {unit}. Give both."
                 )
+        first = len(self._times)
         for row in series.rows:
             value, sd, mark = self._cells.value(row, series.value, shown(label.text))
             self._marks[mark] += 1
@@ -133,6 +134,7 @@ class _Reader:
             self._marks.update(["zero sd"] * (sd == 0) + ["negative"] * (value < 0))
             value *= scale / 2 if mark == "below" else scale
             yield label.variable, self._time(row, series.time), value, sd or math.nan
+        self._doubts += doubts.of_times(self._layout, self._times[first:])
 
     def notes(self) -> list[str]:
         """Return what was converted, and how many cells were no plain numbers."""
@@ -156,26 +158,13 @@ class _Reader:
                 "the times may be those of the day, as none is in the first hour. "
                 "Give the time since the start as a number, such as 1.5 for 1:30 h."
             )
-        series, doubts = self._layout.series, []
+        series, found = self._layout.series, list(dict.fromkeys(self._doubts))
         if self._od_factor is not None and not any(map(_wavelength, series)):
-            doubts.append(
+            found.append(
                 "od_factor is not used, as no column is an OD. If one is, give "
                 "columns={heading: 'OD'}."
             )
-        title = " ".join(str(cell) for row in self._layout.table.title for cell in row.cells)
-        words = (word.rstrip(".") for word in _UNIT_IN_TITLE.findall(title))
-        for word, unit in ((word, unit_named(word)) for word in words):
-            if unit and unit.kind in ("time", "amount/L", "mass/L"):
-                bare = (
-                    self._layout.columns[one.time] if unit.kind == "time" else one.label
-                    for one in series
-                )
-                if texts := dict.fromkeys(shown(x.text) for x in bare if not x.heading.unit):
-                    doubts.append(
-                        f"The lines above the table mention {word}, but only a heading's unit "
-                        f"counts. Read in the model's units: {_checks.listing(texts)}."
-                    )
-        return doubts
+        return found
 
     def _error(self, message: str) -> FileFormatError:
         return self._layout.table.error(self._layout.table.header, message)
