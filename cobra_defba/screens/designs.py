@@ -164,6 +164,8 @@ def sweep(
     members, rows = [], []
     for by_factor, by_value, by_setting in itertools.product(*map(_grid, groups)):
         edits = [value_edit(name, value) for name, value in by_value.items()]
+        # These rescale a gas's initial amount, so one that is swept too must come after them.
+        edits.sort(key=lambda edit: edit[0] not in ("volume", "saturation"))
         edits += factor_edits(network, factors_of(network, by_factor))
         members.append(Member(edits, by_setting))
         rows.append([*by_factor.values(), *by_value.values(), *map(_cell, by_setting.values())])

@@ -61,6 +61,14 @@ def test_a_gas_gives_what_its_constants_allow():
     assert screen.table["final:grow"][0] == approx(150 * 0.002 * 2 / 2)
 
 
+def test_a_swept_amount_of_gas_holds_whatever_the_order_of_the_axes():
+    model = self_maker()
+    model.set_gas_transfer("N", kla=50, saturation=1)
+    values = {"initial_amount:N": [3], "volume": [2], "saturation:N": [5]}
+    screen = cd.sweep(model, values=values, end_time=0.01, step=0.01)
+    assert screen.courses.query("variable == 'N'")["value"].iloc[0] == 3
+
+
 @pytest.mark.slow
 def test_members_under_a_law_have_results_with_or_without_foresight():
     options = {"method": "sdefba", "end_time": 0.1, "step": 0.05, "horizon": 0.1}
