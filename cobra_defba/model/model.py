@@ -439,7 +439,8 @@ class DefbaModel(CarefulModel):
         reaction : str or cobra.Reaction
             A reaction with a limited external. The source id of isozyme copies limits their sum.
         law : Monod or None
-            Its vmax replaces the proportional bound on uptake. None leaves just that bound.
+            Its vmax replaces the proportional bound on uptake, and so limits the reaction's flux
+            whatever the substrate's coefficient. None leaves just that bound.
         """
         with all_or_nothing(self):
             for target in reactions_named(self, reaction):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import fields
@@ -12,14 +13,25 @@ import cobra
 
 from .. import _checks
 from .species import External, Macromolecule
-from .traits import ReactionTraits
+from .traits import ReactionTraits, traits_of
 
-_OF_REACTIONS = {"kcat", "vmax", *(field.name for field in fields(ReactionTraits))} - {"origin"}
+_OF_REACTIONS = {
+    "kcat",
+    "vmax",
+    "monod",
+    "ki",
+    "Vmax",
+    "Km",
+    "Ki",
+    *(field.name for field in fields(ReactionTraits)),
+} - {"origin"}
 _OF_SPECIES = {*Macromolecule._FIELDS, *External._FIELDS}
 _OF_MODELS = {
     "initial_amounts", "initial_biomass", "uncertainty", "defaults", "units", "basal_share",
     "starvation_decay", "volume",
 }  # fmt: skip
+# Names that are not spelt like what they stand for.
+_MEANT = {"lag_time": "lag", "initial_volume": "volume", "initial_concentration": "initial_amount"}
 
 
 def warn_of_joined_terms(model: cobra.Model, terms: Collection[str], reaction_id: str) -> None:
@@ -36,7 +48,8 @@ def warn_of_joined_terms(model: cobra.Model, terms: Collection[str], reaction_id
 
 
 def warn_of_idle_attributes(model: cobra.Model) -> None:
-    """Warn of attributes such as ``reaction.kcat``, which can be set but which nothing reads."""
+    """Warn of attributes such as ``reaction.kcat``, which can be set but which have no effect."""
+    _warn_of_idle_uptake_settings(model)
     for reaction in model.reactions:
         for name in _OF_REACTIONS.intersection(vars(reaction)):
             _checks.warn(
@@ -48,11 +61,49 @@ def warn_of_idle_attributes(model: cobra.Model) -> None:
     _warn_of_near_names(model.metabolites, _OF_SPECIES)
 
 
+def _warn_of_idle_uptake_settings(model: cobra.Model) -> None:
+    for species in (each for each in model.metabolites if isinstance(each, External)):
+        if species.unlimited and species.kla:
+            _checks.warn(
+                f"{species.id!r} is unlimited, so its kla has no effect. Use set_gas_transfer, "
+                "or set kla to 0."
+            )
+        if laws := [r for r in species.reactions if traits_of(r).substrate == species.id]:
+            _warn_of_idle_laws(species, sorted(laws, key=lambda reaction: reaction.id))
+
+
+def _warn_of_idle_laws(species: External, laws: list[cobra.Reaction]) -> None:
+    for reaction in laws:
+        if any(reaction.bounds) and not _takes_up(reaction, species):
+            _checks.warn(
+                f"{reaction.id!r} cannot take up {species.id!r} within its bounds, so its Monod "
+                "law has no effect. To let a product slow an uptake, name it in the inhibitors of "
+                "that uptake's law."
+            )
+    free = [r.id for r in species.reactions if _takes_up(r, species) == math.inf and r not in laws]
+    if free:
+        _checks.warn(
+            f"The cells can get round the Monod law of {laws[0].id!r}: {species.id!r} is also "
+            f"taken up by {_checks.listing(map(repr, sorted(free)))}, at any concentration. Give "
+            "each a law too or, if that is meant, a limit with set_proportional_bounds."
+        )
+
+
+def _takes_up(reaction: cobra.Reaction, species: External) -> float:
+    """Return a reaction's limit per biomass on using up a species, or 0 if it cannot."""
+    traits, forward = traits_of(reaction), reaction.get_coefficient(species.id) < 0
+    side, sign = (1, 1) if forward else (0, -1)
+    kcat = traits.kcat_forward if forward else traits.kcat_backward
+    is_open = sign * reaction.bounds[side] > 0 and (kcat or not traits.enzyme)
+    return max(sign * traits.proportional_bounds[side], 0.0) if is_open else 0.0
+
+
 def _warn_of_near_names(owners: Iterable[Any], known: Collection[str]) -> None:
     # Real values sit in private slots, so a public name in ``vars`` was never read by a setter.
     holders = {name: owner for owner in owners for name in vars(owner) if name[0] != "_"}
     for name, owner in holders.items():
-        for near in difflib.get_close_matches(name, known, n=1, cutoff=0.8):
+        alike = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.8)
+        for near in [_MEANT[name]] if name in _MEANT else alike:
             kind = type(owner).__name__
             hint = f"Did you mean {near}?" if near != name else f"No {kind} has one."
             _checks.warn(f"The attribute {name} of {owner.id!r} has no effect. {hint}")

@@ -116,7 +116,8 @@ def limited_external(model: Any, name: str, role: str) -> External:
     if species.unlimited:
         raise InputError(
             f"{role}, {name!r}, is unlimited and so has no concentration. "
-            "Make it limited, or bound the flux with set_proportional_bounds."
+            "Make it limited, as set_gas_transfer does for a gas, or bound the flux with "
+            "set_proportional_bounds."
         )
     return species
 
@@ -131,5 +132,18 @@ def _only_substrate(reaction: cobra.Reaction) -> str:
             f"{reaction.id!r} has several externals, {found}; name one with Monod(substrate=)."
             if candidates
             else f"{reaction.id!r} takes up no external species, so it cannot saturate in one."
+            + _hint_at_exchanges(reaction)
         )
     return str(candidates[0].id)
+
+
+def _hint_at_exchanges(reaction: cobra.Reaction) -> str:
+    """In a converted model a transporter acts on a copy, which the exchange reaction fills."""
+    feeders = {
+        other.id
+        for species in reaction.reactants
+        for other in species.reactions
+        if len(other.metabolites) == 2
+        and any(isinstance(s, External) and not s.unlimited for s in other.metabolites)
+    }
+    return f" Did you mean {_checks.listing(map(repr, sorted(feeders)))}?" if feeders else ""

@@ -123,6 +123,7 @@ def test_the_range_of_the_biomass_is_that_after_a_sample():
 @pytest.mark.parametrize(
     "options", [{"tolerance": 0.02}, {"tolerance": 0, "parsimonious": True}], ids=str
 )
+@pytest.mark.filterwarnings("ignore:The cells can get round")
 def test_no_range_reaches_over_the_law(options):
     found = cd.variability(saturating(producer), "biomass", at=6, end_time=6, step=0.25, **options)
     ode = integrate.solve_ivp(

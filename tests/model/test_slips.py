@@ -32,6 +32,9 @@ def test_ids_that_only_look_joined_and_attributes_of_the_user_pass():
         (lambda model: model.metabolites.E, "wieght", "Did you mean weight"),
         (lambda model: model.metabolites.N, "degradation", "No External has one"),
         (lambda model: model, "initial_amount", "Did you mean initial_amounts"),
+        (lambda model: model, "lag_time", "Did you mean lag"),
+        (lambda model: model.metabolites.N, "kLa", "Did you mean kla"),
+        (lambda model: model.reactions.grow, "Km", "set_monod"),
     ],
 )
 def test_an_attribute_that_nothing_reads(owner, name, message):
@@ -39,6 +42,38 @@ def test_an_attribute_that_nothing_reads(owner, name, message):
     setattr(owner(model), name, 3)
     with pytest.warns(cd.DefbaWarning, match=message):
         cd.defba(model, **RUN)
+
+
+def test_a_law_that_the_cells_can_get_round():
+    model = self_maker()
+    model.set_monod("grow", cd.Monod(0.4, 1))
+    model.add_reaction("other", "E <-- 2 N", enzyme="E", kcat=0.1)
+    with pytest.warns(cd.DefbaWarning, match="law of 'grow': 'N' is also taken up by 'other'"):
+        cd.rba(model)
+    model.set_proportional_bounds("other", (0, 0.05))
+    model.add_reaction("leak", "E --> N")
+    with warnings.catch_warnings(action="error"):
+        cd.rba(model)
+
+
+def test_a_law_on_a_secretion_and_a_kla_on_an_unlimited_gas():
+    model = self_maker()
+    model.add_external("P")
+    model.add_reaction("secrete", "E --> P")
+    with model, pytest.warns(cd.DefbaWarning, match="'secrete' cannot take up 'P'.*inhibitors"):
+        model.set_monod("secrete", cd.Monod(1, 1))
+        cd.rba(model)
+    model.add_external("G", unlimited=True).kla = 3
+    with pytest.warns(cd.DefbaWarning, match="'G' is unlimited, so its kla"):
+        cd.rba(model)
+
+
+def test_a_law_on_a_transporter_points_to_the_exchange():
+    model = self_maker()
+    model.add_reaction("EX_N", "N_surface <=> N")
+    model.add_reaction("port", "N_surface --> n")
+    with pytest.raises(cd.InputError, match="Did you mean 'EX_N'"):
+        model.set_monod("port", cd.Monod(1, 1))
 
 
 def test_initial_biomass_scales_a_stated_start_and_is_undone():
