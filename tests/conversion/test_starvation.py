@@ -233,3 +233,20 @@ def test_maintenance_that_is_in_a_constraint_of_the_source_is_paid_too():
     model = cd.convert(source, medium={"sugar_e": 0.01})
     model.starvation_decay = 0.01
     assert cd.defba(model, end_time=2, step=0.5).growth_rate.iloc[-1] == approx(-0.01, rel=1e-3)
+
+
+@pytest.mark.slow
+def test_a_crumb_that_feeds_one_more_step_does_not_change_the_course():
+    model = textbook(biomass=0.1, uptake_limits=False, default_kcat=15)
+
+    def batch(glucose):
+        model.initial_amounts[GLUCOSE] = glucose
+        run = cd.defba(model, end_time=12, step=1)
+        return glucose, (burnt(run) == 0).sum(), run.biomass.max()
+
+    less, more = batch(5), batch(8)
+    while more[0] - less[0] > 0.01:
+        middle = batch((less[0] + more[0]) / 2)
+        less, more = (middle, more) if middle[1] < more[1] else (less, middle)
+    assert less[1] < more[1]
+    assert more[2] == approx(less[2], rel=4e-3)

@@ -57,6 +57,7 @@ class Lockout:
         self._catalyses = np.isin(np.arange(len(self._external)), self._network.catalysts)
         self._reached: dict[Slice, tuple[Mask, Mask]] = {}
         self._made: dict[tuple[Slice, bytes], Mask] = {}
+        self._at_work: dict[tuple[Slice, bytes], Mask] = {}
         self._needed: dict[tuple[Slice, bytes], Mask] = {}
 
     def hold(self, window: Window, amounts: Floats, deadline: Deadline) -> Hold:
@@ -109,7 +110,11 @@ class Lockout:
         if (key := (piece, reached.tobytes())) not in self._needed:
             held &= _can_be_made(self._window, piece, reached, reached | held, deadline)
             if held.any():
-                held &= _in_fastest_growth(piece.network, reached, biomass, deadline)
+                if (foods := (piece, (reached & self._external).tobytes())) not in self._at_work:
+                    self._at_work[foods] = _in_fastest_growth(
+                        piece.network, reached, biomass, deadline
+                    )
+                held &= self._at_work[foods]
             # Seeds for all of them shorten the lag, but a message should name the cause.
             for enzyme in [] if piece.network.basal_share else np.flatnonzero(held):
                 held[enzyme] = False

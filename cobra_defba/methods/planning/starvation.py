@@ -57,6 +57,7 @@ class Starvation:
         nodes, every = window.nodes, range(len(window.nodes))
         self.kinds, self._paid = np.full(len(nodes), FED), np.zeros(len(nodes))
         self._growth, self._leeway = np.zeros((2, len(nodes)))
+        self._shares = np.ones(len(nodes))
         self.ends = np.zeros((len(nodes), window.point_size))
         # What food can pay then depends on the whole course, which a guess has only roughly.
         self._saturates = any(piece.laws for piece in window.pieces)
@@ -83,12 +84,12 @@ class Starvation:
         The step in which the food runs out counts as far as that food keeps up the growth.
         Else a crumb more would add a whole step to the aim, and change the course before it.
         """
-        parents = np.array([node.parent for node in self._window.nodes])
-        starved, weights = self.kinds == STARVED, np.ones(len(parents))
-        last = parents[starved & (parents >= 0)]
-        last = last[(parents[last] >= 0) & (self._growth[parents[last]] > 0)]
-        weights[last] = (self._growth[last] / self._growth[parents[last]]).clip(_STARVED_WEIGHT, 1)
-        return np.where(starved, _STARVED_WEIGHT, weights)
+        weights = np.where(self.kinds == STARVED, 0.0, self._shares)
+        # If the course has food for the next step after all, the rest counts as that one does.
+        for index, node in reversed(list(enumerate(self._window.nodes))):
+            if node.parent >= 0 and self.kinds[node.parent] != STARVED:
+                weights[node.parent] += (1 - weights[node.parent]) * weights[index]
+        return weights.clip(_STARVED_WEIGHT)
 
     @property
     def throughout(self) -> bool:
@@ -186,7 +187,7 @@ class Starvation:
         # Only in a step that it is fed can a cell prepare for the later ones.
         ends, prepared, ran_out = {before: amounts}, {before: False}, {before: False}
         has_eaten = bool((self.kinds[self._settled : first] != STARVED).any())
-        self._later[first:] = False
+        self._later[first:], self._shares[first:] = False, 1.0
         for index, node in enumerate(nodes[first:], first):
             parent = node.parent
             if parent >= first and self._later[parent]:
@@ -206,6 +207,8 @@ class Starvation:
             owed = self._appetite(index).owed * self.ends[index, -1]
             self._leeway[index] = _WORTH_A_SOLVE * owed * (self._saturates and parent >= 0)
             starved = self.kinds[index] == STARVED
+            if starved and parent >= first:
+                self._shares[parent] = self._share_fed(parent)
             prepared[index] = prepared[parent] or not starved
             ran_out[index] = starved and (has_eaten or prepared[index])
             self._later[index] = self._in_turn and ran_out[parent] and not starved
@@ -216,6 +219,12 @@ class Starvation:
         np.minimum.at(self._paid, leaders, self._paid.copy())
         self.kinds, self._paid = self.kinds[leaders], self._paid[leaders]
 
+    def _share_fed(self, index: int) -> float:
+        """Return a node's growth as a share of that before it."""
+        parent = self._window.nodes[index].parent
+        before = self._growth[parent] if parent >= 0 else 0.0
+        return min(self._growth[index] / before, 1.0) if before > 0 else 1.0
+
     def _in_the_same_medium(
         self, index: int, amounts: Floats, deadline: Deadline, adapted: bool
     ) -> tuple[int, float, Meal]:
@@ -225,8 +234,8 @@ class Starvation:
         if nodes[index].piece is not nodes[parent].piece:
             meal = self._appetites(nodes[index].piece, nodes[0].step).meal
             eaten = meal(amounts, self._volumes[0], deadline, adapted=adapted, grows=True)
-            kind = FED if eaten.fed else STARVED
-        return (STARVED, 0.0, Meal(amounts)) if kind == STARVED else (FED, np.inf, Meal(amounts))
+            kind = (ADAPTING if kind == ADAPTING else FED) if eaten.fed else STARVED
+        return kind, np.inf if kind == FED else 0.0, Meal(amounts, growth=self._growth[parent])
 
     def _judge(
         self, index: int, start: Floats, deadline: Deadline, *, adapted: bool
