@@ -23,7 +23,7 @@ from ..model import (
     respiration_of,
     traits_of,
     upkeep_yields,
-    warn_of_idle_attributes,
+    warn_of_slips,
 )
 from .program import Floats, Ints, Mask
 
@@ -189,7 +189,7 @@ class Network:
 def freeze(model: DefbaModel) -> Network:
     """Check a model and copy its numbers into arrays."""
     check_model(model)
-    warn_of_idle_attributes(model)
+    warn_of_slips(model)
     additions = additions_of(model)
     externals = [species for species in model.externals if not species.unlimited]
     unlimited = [species for species in model.externals if species.unlimited]

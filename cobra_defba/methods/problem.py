@@ -22,10 +22,10 @@ from ..solution import Solution
 from ..solvers.base import Deadline
 from ..solvers.optlang_route import Optlang, from_optlang, to_optlang
 from ..solvers.verified import Solver
+from .planning.assembly import assemble, keeping_the_steps
 from .planning.course import Course, read_course
 from .planning.options import Options
 from .planning.planner import Plan
-from .planning.readback import assemble, keeping_the_steps
 from .planning.shortcuts import RunPlanner
 from .planning.stages import Ladder
 from .progress import progress_bar, run_progress

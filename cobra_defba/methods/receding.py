@@ -15,8 +15,9 @@ from ..model import DefbaModel
 from ..solution import Solution
 from ..solution.solution import METHOD_NAMES
 from .controller import Ranges
+from .planning.assembly import assemble, keeping_the_steps
 from .planning.options import Options, checked_options
-from .planning.readback import KeptStep, assemble, keeping_the_steps
+from .planning.readback import KeptStep
 from .progress import run_progress
 from .sliding_window import SlidingWindow
 

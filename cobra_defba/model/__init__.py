@@ -5,7 +5,7 @@ from .lookup import gene_named, reactions_named
 from .model import BASAL_SHARE, DefbaModel
 from .respiration import checked_decay, respiration_of, upkeep_yields
 from .settings import RunDefaults, Units
-from .slips import warn_of_idle_attributes
+from .slips import warn_of_slips
 from .species import External, Macromolecule
 from .traits import ReactionTraits, traits_of, update_traits
 from .uptake import Monod, monod_of
@@ -29,5 +29,5 @@ __all__ = [
     "traits_of",
     "update_traits",
     "upkeep_yields",
-    "warn_of_idle_attributes",
+    "warn_of_slips",
 ]

@@ -47,8 +47,8 @@ def warn_of_joined_terms(model: cobra.Model, terms: Collection[str], reaction_id
             )
 
 
-def warn_of_idle_attributes(model: cobra.Model) -> None:
-    """Warn of attributes such as ``reaction.kcat``, which can be set but which have no effect."""
+def warn_of_slips(model: cobra.Model) -> None:
+    """Warn of what can be set but has no effect, such as ``reaction.kcat``."""
     _warn_of_idle_uptake_settings(model)
     for reaction in model.reactions:
         for name in _OF_REACTIONS.intersection(vars(reaction)):

@@ -66,6 +66,18 @@ def test_a_sample_at_the_start_takes_cells_from_a_balanced_one():
     assert run.biomass[0] == approx(0.75)
 
 
+@pytest.mark.parametrize(
+    ("feeds", "message"),
+    [
+        ([cd.Feed("N", flow=50, concentration=1)], "from 1 to 51 L"),
+        ([cd.Feed("N", flow=0.1, concentration=level) for level in (1, 2)], "same flow"),
+    ],
+)
+def test_a_likely_slip_in_the_flows_is_warned_of(feeds, message):
+    with pytest.warns(cd.DefbaWarning, match=message):
+        cd.defba(self_maker(), end_time=1, step=1, events=feeds)
+
+
 def breather(kla):
     model = cd.DefbaModel("breather")
     model.add_external("O2", unlimited=True)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..._checks import non_negative, warn
+from ..._checks import non_negative
 from .cells import folded, is_gap, key, readings, shown, time_unit
 from .files import TableSource, find_table, load
 from .flows import Period, amount_of_concentration, in_one_flow, time_of_flow
@@ -77,20 +77,9 @@ def read_feed_periods(source: TableSource) -> pd.DataFrame:
         frame = pd.DataFrame(in_one_flow(table, columns.pop(_THE_FLOW), columns, dissolved))
     else:
         frame = pd.DataFrame([piece for pieces in columns.values() for piece in pieces])
-        _warn_of_twin_flows(table, frame)
     frame = frame.drop(columns=["flow"] if reader.flow is None else [])
     frame.attrs.update(reader.units)
     return frame
-
-
-def _warn_of_twin_flows(table: Table, frame: pd.DataFrame) -> None:
-    twins = frame[frame.duplicated(["start", "flow"]) & (frame["flow"] > 0)]
-    for twin in twins.head(1).itertuples():
-        warn(
-            f"{table.name}: {shown(twin.species)} and another species have the same flow from time "
-            f"{twin.start:g}, and each adds its own volume. If they are in one solution, give the "
-            "table one column 'flow' and a column of concentrations for each species."
-        )
 
 
 def _pieces(table: Table, changes: dict[float, _Change]) -> Iterator[Period]:

@@ -3,7 +3,7 @@ from math import inf
 import pandas as pd
 import pytest
 
-from cobra_defba.errors import DefbaWarning, InputError
+from cobra_defba.errors import InputError
 from cobra_defba.io.tables.feeds import read_feed_periods
 
 PIECES = [["glc[e]", 0, 2.5, 1], ["glc[e]", 2.5, inf, 0], ["T", 1, inf, 0.5]]
@@ -139,9 +139,8 @@ def test_the_flow_of_one_solution_counts_once(read):
     ]
 
 
-def test_rows_with_the_same_flow_may_be_meant_as_one_solution(read):
-    with pytest.warns(DefbaWarning, match="'b' and another species have the same flow"):
-        feeds = read("time,species,flow,concentration\n0,a,2,10\n0,b,2,1")
+def test_each_row_of_a_long_table_has_its_own_flow(read):
+    feeds = read("time,species,flow,concentration\n0,a,2,10\n0,b,2,1")
     assert list(feeds["flow"]) == [2, 2]
 
 
