@@ -32,8 +32,11 @@ from .errors import (
     UnknownIdError,
 )
 from .fitting.comparison import compare
+from .fitting.estimation import fit
+from .fitting.experiment import Experiment
 from .fitting.measurements import Measurements
 from .fitting.reading.reader import read_measurements
+from .fitting.result import Fit
 from .formulation.events import Bolus, BoundChange, Dilution, Feed, MediumShift, Sample
 from .formulation.feeds import read_feeds
 from .formulation.objectives import Product
@@ -75,10 +78,12 @@ __all__ = [
     "DefbaWarning",
     "Diagnosis",
     "Dilution",
+    "Experiment",
     "External",
     "Feed",
     "FileFormatError",
     "Finding",
+    "Fit",
     "InfeasibleError",
     "InputError",
     "LimitError",
@@ -115,6 +120,7 @@ __all__ = [
     "diagnose",
     "escher_data",
     "example_names",
+    "fit",
     "fluxes_at",
     "growth_phases",
     "knockouts",
