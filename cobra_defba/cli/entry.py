@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from .._version import __version__
 from ..errors import DefbaError, SolveError
-from . import convert, examine, run, studies, terminal
+from . import convert, examine, fit, run, studies, terminal
 from .terminal import complain
 
 
@@ -53,7 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
-    for module in (run, examine, convert, studies):
+    for module in (run, examine, convert, studies, fit):
         for name, (declare, action) in module.COMMANDS.items():
             purpose = (action.__doc__ or "").partition("\n")[0]
             command = commands.add_parser(

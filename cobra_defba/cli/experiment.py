@@ -38,6 +38,7 @@ class Experiment:
     uncertainty: dict[str, Any] = field(default_factory=dict)
     feeds: dict[str, Any] = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
+    fit: dict[str, Any] = field(default_factory=dict)
 
     @property
     def method(self) -> str:

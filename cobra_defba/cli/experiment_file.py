@@ -61,7 +61,8 @@ def read_experiment(path: PathLike) -> Experiment:
             raise InputError(f"Start the file with the line: version = {VERSION}")
     except (InputError, OverflowError) as error:
         raise FileFormatError(f"{path}: {error}") from None
-    for section in (sections["model"], sections.get("feeds", {})):
+    fit = sections.get("fit", {})
+    for section in (sections["model"], sections.get("feeds", {}), fit, *fit.get("experiments", ())):
         if "file" in section:
             named = os.path.expanduser(section["file"].replace("\\", "/"))
             section["file"] = str(Path(path).parent / named)

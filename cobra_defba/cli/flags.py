@@ -58,7 +58,8 @@ def _two_numbers(text: str, form: str) -> tuple[float, float]:
     return number(first), number(second)
 
 
-def _range(text: str) -> tuple[float, float]:
+def range_of(text: str) -> tuple[float, float]:
+    """Parse LOW:HIGH."""
     return _two_numbers(text, "a range LOW:HIGH, such as 0.5:2")
 
 
@@ -173,7 +174,7 @@ _FLAGS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "--uncertain": (
         "uncertainty.ranges",
         "factors on a kcat or another value, such as all=0.5:2; by default the model's",
-        {"type": named(_range), "action": "append", "metavar": "NAME=LOW:HIGH"},
+        {"type": named(range_of), "action": "append", "metavar": "NAME=LOW:HIGH"},
     ),
     "--max-scenarios": (
         "uncertainty.max_scenarios",
@@ -188,6 +189,7 @@ _FLAGS: dict[str, tuple[str, str, dict[str, Any]]] = {
     ),
     "--worst-case": ("uncertainty.worst_case", "maximise the worst scenario", _SWITCH),
 }
+ALL_FLAGS = tuple(_FLAGS)
 MODEL_FLAGS = tuple(flag for flag, (key, _, _) in _FLAGS.items() if key.startswith("model."))
 GRID_FLAGS = ("--end-time", "--step", "--scheme", "--feeds", "--sample", "--solver", "--time-limit")
 AIM_FLAGS = ("--objective", "--product", "--discount")

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..errors import RunInterrupted, SolveError
+from ..fitting.measurements import Measurements
 from ..io.tables.files import write_table
 from ..methods.by_name import TIME_COURSES
 from ..plots.overview import save_overview
@@ -41,10 +42,10 @@ def run(args: argparse.Namespace) -> None:
             solution = TIME_COURSES[method](model, progress=not args.quiet, **options)
         except (SolveError, RunInterrupted) as stop:
             if stop.partial is not None:
-                _write_results(stop.partial, experiment.as_run(stop.partial, options), folder)
+                write_results(stop.partial, experiment.as_run(stop.partial, options), folder)
                 complain("note", _what_is_kept(stop.partial, folder))
             raise
-        _write_results(solution, experiment.as_run(solution, options), folder)
+        write_results(solution, experiment.as_run(solution, options), folder)
     if solution.growth_rate.max() * solution.biomass.index[-1] < _LEAST_GROWTH:
         complain("note", "the cells do not grow; cobra-defba check looks for the cause")
     say(args, f"{solution}\n\nThe results are in {folder}. Open {folder / 'report.html'}")
@@ -56,7 +57,13 @@ def _what_is_kept(partial: Solution, folder: Path) -> str:
     return f"the {len(partial.fluxes)} steps so far are in {folder}"
 
 
-def _write_results(solution: Solution, experiment: Experiment, folder: Path) -> None:
+def write_results(
+    solution: Solution,
+    experiment: Experiment,
+    folder: Path,
+    measurements: Measurements | None = None,
+) -> None:
+    """Write a run's tables, figure and report, and the experiment that repeats it."""
     # The solution comes first, since the rest can be made from it.
     solution.save(folder / _SOLUTION_FILE)
     write_experiment(experiment, folder / "experiment_as_run.toml")
@@ -69,8 +76,8 @@ def _write_results(solution: Solution, experiment: Experiment, folder: Path) -> 
     }
     for name, table in tables.items():
         write_table(table, folder / f"{name}.csv", index=True)
-    save_overview(solution, folder / "overview.png")
-    write_report(solution, folder / "report.html")
+    save_overview(solution, folder / "overview.png", measurements=measurements)
+    write_report(solution, folder / "report.html", measurements=measurements)
 
 
 def _declare_report(parser: argparse.ArgumentParser) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, fields
 from typing import Any
@@ -89,6 +90,16 @@ def _horizon(value: Any, where: str) -> Any:
     return _checks.positive(value, where)
 
 
+def _seed(value: Any, where: str) -> int:
+    return _checks.count(value, where, least=0)
+
+
+def _folder_name(value: Any, where: str) -> str:
+    if not re.fullmatch(r"\w[\w +-]*", _text(value, where)):
+        raise InputError(f"{where} names a folder; use letters, digits, spaces, _, + and - only.")
+    return str(value)
+
+
 def _kcat(value: Any, where: str) -> dict[str, float]:
     if not isinstance(value, dict):
         return {"forward": _checks.non_negative(value, where)}
@@ -129,6 +140,19 @@ _LAW_KEYS: dict[str, Check] = {
     "km": _checks.positive,
     "substrate": _text,
     "inhibitors": _by_id(_checks.positive),
+}
+_CULTURE_KEYS: dict[str, Check] = {
+    "file": _text,
+    "columns": _by_id(_text),
+    "od_factor": _checks.positive,
+    "parameters": _by_id(_checks.interval),
+}
+_OWN_KEYS: dict[str, Check] = {
+    "name": _folder_name,
+    "initial_amounts": _amounts,
+    "initial_biomass": _checks.positive,
+    "volume": _checks.positive,
+    "events": _list_of(_event),
 }
 SECTIONS: dict[str, dict[str, Check]] = {
     "model": {
@@ -173,12 +197,18 @@ SECTIONS: dict[str, dict[str, Check]] = {
         "scenarios": _list_of(_amounts),
         "weights": _list_of(_checks.non_negative),
         "max_scenarios": _checks.count,
-        "seed": lambda value, where: _checks.count(value, where, least=0),
+        "seed": _seed,
         "robust_horizon": _checks.count,
         "worst_case": _flag,
         "plant": _amounts,
     },
     "feeds": {"file": _text, "foreseen": _flag},
+    "fit": {
+        **_CULTURE_KEYS,
+        "starts": _checks.count,
+        "seed": _seed,
+        "experiments": _list_of(_table(_CULTURE_KEYS | _OWN_KEYS, ["file"])),
+    },
 }
 
 

@@ -67,14 +67,21 @@ def sensitivity(args: argparse.Namespace) -> None:
     say(args, ranked)
 
 
+def add_worker_flags(group: Any) -> None:
+    """Add the flags that choose where many runs go."""
+    add = group.add_argument
+    add("--processes", type=int, metavar="N", help="run in this many processes")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
 def _declare_study(parser: argparse.ArgumentParser, name: str) -> None:
     add_experiment_flags(parser, methods=METHODS)
     add_folder_flag(parser, f"MODEL_{name}")
-    add = parser.add_argument_group("the members").add_argument
+    group = parser.add_argument_group("the members")
+    add = group.add_argument
     add("--start", choices=STARTS, default="model", help="their macromolecules at time 0")
     add("--record", action="append", metavar="ID", help="a species or reaction to follow")
-    add("--processes", type=int, metavar="N", help="run them in this many processes")
-    add("--scheduler", metavar="ADDRESS", help="run them on this Dask cluster")
+    add_worker_flags(group)
     add("--resume", metavar="FILE", help="save each one here, and skip those that it holds")
 
 
@@ -157,15 +164,13 @@ def _study(
     study: Callable[..., Screen],
     design: dict[str, Any],
 ) -> int:
-    if args.scheduler and args.processes is not None:
-        raise InputError("Give --processes or --scheduler, not both.")
     model, method = experiment.load_model(), experiment.method
     options = experiment.options(model, method) | design
     options |= {"method": method, "start": args.start, "record": args.record}
     options |= {"processes": args.processes, "checkpoint": args.resume, "progress": not args.quiet}
     with (
         output_folder(args.output, f"{source_name(args.source)}_{args.command}") as folder,
-        _cluster(args.scheduler) as client,
+        cluster(args) as client,
     ):
         try:
             result = study(model, executor=client, **options)
@@ -193,10 +198,13 @@ def _write_screen(result: Screen, folder: Path, *, bands: bool) -> None:
 
 
 @contextmanager
-def _cluster(address: str | None) -> Iterator[Any]:
-    if not address:
+def cluster(args: argparse.Namespace) -> Iterator[Any]:
+    """Yield a client of the Dask scheduler that the flags name, or None."""
+    if not (address := args.scheduler):
         yield None
         return
+    if args.processes is not None:
+        raise InputError("Give --processes or --scheduler, not both.")
     try:
         from distributed import Client
     except ImportError:

@@ -24,5 +24,5 @@ def cli(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def no_pictures(monkeypatch):
     """Drawing takes longer than these small runs do."""
-    monkeypatch.setattr(run, "save_overview", lambda *_: None)
-    monkeypatch.setattr(run, "write_report", lambda *_: None)
+    monkeypatch.setattr(run, "save_overview", lambda *_, **__: None)
+    monkeypatch.setattr(run, "write_report", lambda *_, **__: None)
