@@ -372,9 +372,10 @@ def _step_block(node: Node, scheme: Scheme, renewed: Mask) -> _Block:
     piece, step, stages = node.piece, node.step, scheme.stages
     flux_rows, point_rows = piece.flux_rows, piece.point_rows
     each_stage, later_points = np.eye(stages), np.eye(stages, stages + 1, k=1)
-    states = sparse.eye_array(piece.point_size - 1, piece.point_size)
-    dynamics = piece.dynamics(scheme, step)
-    dynamics[:, 0, renewed] = 0.0
+    terms = piece.dynamics(scheme, step)
+    terms[:, 0, renewed] = 0.0
+    (stage, point, state), size = np.nonzero(terms), piece.point_size
+    entries = (terms[stage, point, state], (stage * (size - 1) + state, point * size + state))
 
     def kron(weights: Floats, matrix: sparse.sparray) -> sparse.csr_array:
         return sparse.csr_array(sparse.kron(weights, matrix, format="csr"))
@@ -389,7 +390,7 @@ def _step_block(node: Node, scheme: Scheme, renewed: Mask) -> _Block:
     on_points = sparse.vstack(
         [
             kron(scheme.stage_states, flux_rows.on_point),
-            sparse.block_array([[diagonal(own) @ states for own in stage] for stage in dynamics]),
+            sparse.csr_array(entries, shape=(stages * (size - 1), (stages + 1) * size)),
             kron(later_points, point_rows.on_point),
         ]
     )
