@@ -29,9 +29,8 @@ from .intervals import intervals
 from .landscape import Landscape
 from .measurements import Measurements
 from .result import Fit
-from .runs import Runs
+from .runs import Runs, WholeRuns
 from .search import search
-from .workers import whole_runs
 
 Data = Measurements | TableSource | Experiment
 # A value under this share of its interval's upper end is zero, on which no factor has an effect.
@@ -114,7 +113,7 @@ def fit(
     if "uncertainty" in options and method != "rdefba":
         raise InputError("Give the ranges to search as parameters=; uncertainty= is for rdefba.")
     solver = interface_to_str(interface_named(options.pop("solver", None) or model.problem))
-    job = whole_runs(model.copy(), method, {"solver": solver})
+    job = WholeRuns(model.copy(), method, {"solver": solver}, start=[], record={})
     cultures = cultures_of(job.model, data, named_ranges(parameters), options)
     runs = Runs(job, cultures, space_of(cultures), deadline)
     # What a run would warn of is in the notes of its solution.

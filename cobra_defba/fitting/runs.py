@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,9 @@ from optlang.interface import TIME_LIMIT
 from ..errors import SolveError, TimeLimitError
 from ..formulation.program import Floats
 from ..methods.progress import Advance
-from ..screens.edits import apply_edits, edited_events
-from ..screens.member import CRASHED, METHODS, Job, Member, Outcome
+from ..screens.executors import RunMembers, open_workers
+from ..screens.member import CRASHED, Job, Member, Outcome
 from ..solution import Solution
-from ..solution.solution import FINISHED
 from ..solvers.base import Deadline
 from .comparison import predicted
 from .cultures import Culture
@@ -27,7 +27,6 @@ from .descent import End
 from .landscape import cost_of
 from .misfit import Misfit, rms
 from .space import Space
-from .workers import RunBatch, batches, unpacked
 
 # With so little time a method checks its options and stops before it solves anything.
 _NO_TIME = 1e-9
@@ -38,6 +37,22 @@ _PATIENCE, _LEAST_PATIENCE = 10.0, 10.0
 
 # A culture's number and the values of its parameters. A change in another's needs no new run.
 Key = tuple[int, tuple[float, ...]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Solved(Outcome):
+    solution: Solution
+    seconds: float
+
+
+class WholeRuns(Job):
+    """A job whose members give back their solutions."""
+
+    def outcome(self, member: Member) -> Outcome:
+        """Return a member's solution, and the seconds that it took."""
+        start = time.monotonic()
+        solution = self.run(member)
+        return _Solved(solution.status, solution=solution, seconds=time.monotonic() - start)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +78,7 @@ class Runs:
     """
 
     def __init__(
-        self, job: Job, cultures: Sequence[Culture], space: Space, deadline: Deadline
+        self, job: WholeRuns, cultures: Sequence[Culture], space: Space, deadline: Deadline
     ) -> None:
         self.job, self.cultures, self.space = job, cultures, space
         self.misfit = Misfit([culture.measurements for culture in cultures])
@@ -72,14 +87,15 @@ class Runs:
         self._deadline, self._lock, self._at_once = deadline, threading.Lock(), False
         self._predicted: dict[Key, Floats] = {}
         self._longest = 0.0
-        self._run_batch: RunBatch | None = None
+        self._run_batch: RunMembers | None = None
         self._advance: Advance = lambda remark: None
 
     @contextmanager
     def opened(self, processes: int | None, executor: Any, advance: Advance) -> Iterator[None]:
         """Let runs be made in this block."""
-        self._advance, self._at_once = advance, executor is not None or (processes or 1) > 1
-        with batches(self.job, processes, executor) as self._run_batch:
+        processes = None if processes == 1 else processes
+        self._advance, self._at_once = advance, executor is not None or processes is not None
+        with open_workers(self.job, processes, executor) as self._run_batch:
             try:
                 yield
             finally:
@@ -145,14 +161,10 @@ class Runs:
 
     def _run_here(self, key: Key, time_limit: float | None) -> Solution:
         member = self._member(key)
-        options = self.job.options | member.options
-        options["events"] = edited_events(options.get("events", ()), member.edits)
-        options |= {"time_limit": time_limit, "progress": False}
-        with self.job.model as model:
-            apply_edits(model, member.edits)
-            return METHODS[self.job.method](model, **options)
+        options = member.options | {"time_limit": time_limit}
+        return self.job.run(replace(member, options=options))
 
-    def _still_open(self) -> RunBatch:
+    def _still_open(self) -> RunMembers:
         """Return the way to run, or end a descent whose fit is over."""
         if self._run_batch is None or not self._deadline.remaining:
             raise TimeLimitError("The time limit ran out.")
@@ -160,9 +172,8 @@ class Runs:
 
     def _note(self, key: Key, outcome: Outcome, fresh: dict[Key, Solution]) -> None:
         measurements = self.cultures[key[0]].measurements
-        if outcome.status in FINISHED:
-            fresh[key], seconds = unpacked(outcome)
-            self._longest = max(self._longest, seconds)
+        if isinstance(outcome, _Solved):
+            fresh[key], self._longest = outcome.solution, max(self._longest, outcome.seconds)
             self._predicted[key] = predicted(fresh[key], measurements)
         else:
             self._still_open()

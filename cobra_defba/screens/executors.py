@@ -1,32 +1,27 @@
-"""Runs the members of a screen here, in processes of its own, or on the user's executor."""
+"""Runs members here, in processes of our own, or on the user's executor."""
 
 from __future__ import annotations
 
 import itertools
-import multiprocessing
 import pickle
 import sys
 import uuid
 from collections import Counter, deque
-from collections.abc import Generator, Mapping
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    CancelledError,
-    Executor,
-    Future,
-    ProcessPoolExecutor,
-    wait,
-)
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import partial
 from typing import Any
 
 from .. import _checks
-from ..errors import DefbaError, InputError
+from ..errors import InputError
 from . import worker
 from .member import CRASHED, Job, Member, Outcome
+from .processes import Processes, StartError
 
 Results = Generator[tuple[str, Outcome], None, None]
+# Yields each member's key and outcome as it ends. Closing the generator drops those that wait.
+RunMembers = Callable[[Mapping[str, Member]], Results]
 
 # A member is given up when its worker has died this often.
 _TRIES = 2
@@ -48,28 +43,47 @@ def check_executor(processes: int | None, executor: Any) -> None:
         )
 
 
-def run_members(
-    job: Job, members: Mapping[str, Member], processes: int | None, executor: Any
-) -> Results:
-    """Yield each member's key and outcome as it ends. Closing the generator stops the work."""
-    if not members:
-        return
+@contextmanager
+def open_workers(job: Job, processes: int | None, executor: Any) -> Iterator[RunMembers]:
+    """Hold workers with a job for any number of batches, which threads may run at once.
+
+    The members run on the executor, or in that many new processes, or with neither in this one.
+    """
     # Every route runs on an unpickled copy, so all give the same and none touches the original.
-    token, pickled = uuid.uuid4().hex, pickle.dumps(job)
+    try:
+        token, pickled = uuid.uuid4().hex, pickle.dumps(job)
+    except (TypeError, AttributeError, pickle.PicklingError) as error:
+        raise InputError(f"The model cannot be sent to a worker ({error}).") from None
     worker.install(token, pickled)
     try:
         if executor is not None:
             with _prepared(executor, token, pickled) as ready:
-                yield from _on_executor(ready, token, pickled, members)
-        elif processes is not None and processes > 1:
-            yield from _in_processes(min(processes, len(members)), token, pickled, members)
+                yield partial(_on_executor, ready, token, pickled, "The executor lost this member")
+        elif processes is not None:
+            with Processes(processes, token, pickled) as own:
+                died = f"Its process died in each of {_TRIES} tries"
+                yield partial(_on_executor, own, token, pickled, died)
         else:
-            for key, member in members.items():
-                outcome = worker.work(token, pickle.dumps(member), pickled, 0)
-                assert isinstance(outcome, Outcome)
-                yield key, outcome
+            yield partial(_here, token, pickled)
     finally:
         worker.forget(token)
+
+
+def run_members(
+    job: Job, members: Mapping[str, Member], processes: int | None, executor: Any
+) -> Results:
+    """Run one batch on workers of its own. Closing the generator stops the work."""
+    if members:
+        count = min(processes, len(members)) if processes and processes > 1 else None
+        with open_workers(job, count, executor) as run:
+            yield from run(members)
+
+
+def _here(token: str, pickled: bytes, members: Mapping[str, Member]) -> Results:
+    for key, member in members.items():
+        outcome = worker.work(token, pickle.dumps(member), pickled, 0)
+        assert isinstance(outcome, Outcome)
+        yield key, outcome
 
 
 def _prepared(executor: Any, token: str, pickled: bytes) -> AbstractContextManager[Executor]:
@@ -81,7 +95,7 @@ def _prepared(executor: Any, token: str, pickled: bytes) -> AbstractContextManag
 
 
 def _on_executor(
-    executor: Executor, token: str, pickled: bytes, members: Mapping[str, Member]
+    executor: Executor, token: str, pickled: bytes, loss: str, members: Mapping[str, Member]
 ) -> Results:
     """Send members without the job, and send it after them when a worker says that it lacks it."""
     waiting = deque((key, "") for key in members)
@@ -107,12 +121,14 @@ def _on_executor(
                 key, serial = running.pop(future)
                 try:
                     reply = future.result()
+                except StartError:
+                    raise
                 except (Exception, CancelledError) as error:
                     failures[key] += 1
                     if failures[key] < _TRIES:
                         waiting.append((key, ""))
                     else:
-                        yield key, _lost("The executor lost this member", error)
+                        yield key, _lost(loss, error)
                     continue
                 if isinstance(reply, Outcome):
                     yield key, reply
@@ -140,68 +156,3 @@ def _finished(running: Mapping[Future[Any], Any]) -> list[Future[Any]]:
 
 def _lost(what: str, error: BaseException) -> Outcome:
     return Outcome(CRASHED, f"{what} ({type(error).__name__}: {error}).")
-
-
-class _Lane:
-    """A pool of one process. A crash then names its member, and disturbs no other."""
-
-    def __init__(self, token: str, pickled: bytes) -> None:
-        # A forked child would inherit HiGHS's thread pool without its threads.
-        self.pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
-        before = set(multiprocessing.active_children())
-        self.ready = self.pool.submit(worker.settle_in, token, pickled)
-        self._processes = set(multiprocessing.active_children()) - before
-
-    def stop(self) -> None:
-        for process in self._processes:
-            process.terminate()
-        self.pool.shutdown(cancel_futures=True)
-
-
-def _in_processes(count: int, token: str, pickled: bytes, members: Mapping[str, Member]) -> Results:
-    waiting, failures, failed_starts = deque(members), Counter[str](), 0
-    running: dict[Future[Any], tuple[_Lane, str | None]] = {}
-    lanes: set[_Lane] = set()
-    try:
-        while waiting or any(key is not None for _, key in running.values()):
-            while waiting and len(lanes) < count:
-                lanes.add(lane := _Lane(token, pickled))
-                running[lane.ready] = lane, None
-            for future in _finished(running):
-                lane, key = running.pop(future)
-                if (error := future.exception()) is None:
-                    failed_starts = 0
-                    if waiting:
-                        following = waiting.popleft()
-                        running[_submit(lane, token, members[following])] = lane, following
-                    if key is not None:
-                        yield key, future.result()
-                    continue
-                lane.stop()
-                lanes.remove(lane)
-                if key is None:
-                    failed_starts += 1
-                    if failed_starts > count:
-                        raise DefbaError(
-                            "The worker processes stop as soon as they start. Each of them "
-                            "imports your script, so keep it in a file and put its work under "
-                            "if __name__ == '__main__':"
-                        ) from error
-                    continue
-                failures[key] += 1
-                if failures[key] < _TRIES:
-                    waiting.append(key)
-                else:
-                    yield key, _lost(f"Its process died in each of {_TRIES} tries", error)
-    finally:
-        for lane in lanes:
-            lane.stop()
-
-
-def _submit(lane: _Lane, token: str, member: Member) -> Future[Any]:
-    try:
-        return lane.pool.submit(worker.work, token, pickle.dumps(member), None, 0)
-    except BrokenExecutor as error:
-        failed: Future[Any] = Future()
-        failed.set_exception(error)
-        return failed

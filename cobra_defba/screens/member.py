@@ -48,6 +48,19 @@ class Job:
         quiet = {} if self.method == "rba" else {"progress": False}
         return METHODS[self.method](self.model, **(self.options | options | quiet))
 
+    def run(self, member: Member) -> Any:
+        """Return the method's own result for a member, or raise its error."""
+        options = self.options | member.options
+        if "events" in options:
+            options["events"] = edited_events(options["events"], member.edits)
+        with self.model as model:
+            apply_edits(model, [*self.start, *member.edits])
+            return self.run_method(options)
+
+    def outcome(self, member: Member) -> Outcome:
+        """Run a member, and return what its worker sends back. A subclass may send more."""
+        return (_of_growth if self.method == "rba" else _of_solution)(self, self.run(member))
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -75,14 +88,8 @@ def figure_names(method: str) -> list[str]:
 
 def run_member(job: Job, member: Member) -> Outcome:
     """Run a member on the job's model, which no one else may use meanwhile."""
-    options = job.options | member.options
     try:
-        if "events" in options:
-            options["events"] = edited_events(options["events"], member.edits)
-        with job.model as model:
-            apply_edits(model, [*job.start, *member.edits])
-            result = job.run_method(options)
-        return _of_growth(job, result) if job.method == "rba" else _of_solution(job, result)
+        return job.outcome(member)
     except SolveError as error:
         # str(error) would run the diagnosis, which can take longer than the member did.
         return Outcome(error.status, error.args[0])

@@ -77,7 +77,7 @@ def _work(token: str, member: bytes, job: bytes | None) -> Outcome | Missing:
 
 
 def settle_in(token: str, pickled: bytes) -> None:
-    """Prepare a process that was started for one screen."""
+    """Prepare a process that was started for one job."""
     # Ctrl-C reaches the whole process group, and it is for the parent to act on it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore", DefbaWarning)

@@ -2,6 +2,7 @@
 
 import asyncio
 import multiprocessing
+import os
 import subprocess
 import sys
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
@@ -11,6 +12,8 @@ import pytest
 
 import cobra_defba as cd
 from cobra_defba.screens.checkpoint import Checkpoint
+from cobra_defba.screens.executors import open_workers
+from cobra_defba.screens.member import Job, Member, Outcome
 
 pytestmark = pytest.mark.slow
 OPTIONS = {"samples": 24, "end_time": 20, "step": 2, "record": ["Carb1", "R", "v_C2"]}
@@ -87,6 +90,27 @@ def test_own_processes_give_the_serial_result_even_if_one_is_killed(core_carbon,
     assert_same(cd.monte_carlo(core_carbon, processes=2, **midway(kill_one)), serial)
     assert killed[0].exitcode < 0
     assert set(multiprocessing.active_children()) == before
+
+
+class Probe(Job):
+    def outcome(self, member):
+        if member.options:
+            os._exit(1)
+        limits = os.environ["OPENBLAS_NUM_THREADS"], os.environ["MKL_NUM_THREADS"]
+        return Outcome(str(os.getpid()), notes=" ".join(limits))
+
+
+def test_open_workers_serve_many_batches_with_one_blas_thread(monkeypatch):
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
+    monkeypatch.setenv("MKL_NUM_THREADS", "3")
+    with open_workers(Probe(None, "defba", {}, [], {}), 1, None) as run:
+        first, second = (dict(run({"a": Member()}))["a"] for _ in range(2))
+        assert "OPENBLAS_NUM_THREADS" not in os.environ
+        fatal = dict(run({"a": Member(options={"die": True})}))["a"]
+    assert first.status == second.status != str(os.getpid())
+    assert first.notes == "1 3"
+    assert fatal.status == "crashed"
+    assert "died in each of 2 tries" in fatal.reason
 
 
 def test_a_script_without_a_main_guard_is_told_so(tmp_path):
