@@ -9,6 +9,8 @@ from typing import Any
 from .. import _checks
 from .._files import read_bytes
 from ..errors import InputError
+from ..fitting.measurements import Measurements
+from ..fitting.reading.reader import read_measurements
 from ..formulation.events import Event
 from ..formulation.feeds import read_feeds
 from ..io import load_example, read_sbml_model
@@ -38,6 +40,7 @@ class Experiment:
     uncertainty: dict[str, Any] = field(default_factory=dict)
     feeds: dict[str, Any] = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
+    measurements: dict[str, Any] = field(default_factory=dict)
     fit: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -71,6 +74,19 @@ class Experiment:
         if unused := [name for name in given if name not in _OPTIONS[method]]:
             _checks.warn(f"{method} does not use {_checks.listing(unused, most=10)}.")
         return {name: value for name, value in given.items() if name not in unused}
+
+    def load_measurements(self, model: DefbaModel) -> Measurements:
+        """Read the table of measurements."""
+        table = self.measurements
+        if "file" not in table:
+            raise InputError(
+                "Name the table of measurements with --measurements, or as file under "
+                "[measurements]."
+            )
+        columns = {heading: to or None for heading, to in table.get("columns", {}).items()}
+        return read_measurements(
+            table["file"], model, columns=columns, od_factor=table.get("od_factor")
+        )
 
     def as_run(self, solution: Solution, options: dict[str, Any]) -> Experiment:
         """Return the experiment with every default spelled out, and feeds as events."""

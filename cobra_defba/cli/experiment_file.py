@@ -61,8 +61,8 @@ def read_experiment(path: PathLike) -> Experiment:
             raise InputError(f"Start the file with the line: version = {VERSION}")
     except (InputError, OverflowError) as error:
         raise FileFormatError(f"{path}: {error}") from None
-    fit = sections.get("fit", {})
-    for section in (sections["model"], sections.get("feeds", {}), fit, *fit.get("experiments", ())):
+    with_files = [sections.get(name, {}) for name in ("model", "feeds", "measurements")]
+    for section in (*with_files, *sections.get("fit", {}).get("experiments", ())):
         if "file" in section:
             named = os.path.expanduser(section["file"].replace("\\", "/"))
             section["file"] = str(Path(path).parent / named)
@@ -72,14 +72,16 @@ def read_experiment(path: PathLike) -> Experiment:
 def write_experiment(experiment: Experiment, path: Path) -> None:
     """Write an experiment whose feeds are events, so that ``read_experiment`` gives it back."""
     model, run = dict(experiment.model), dict(experiment.run)
-    if "file" in model:
-        model["file"] = _seen_from(path.parent, Path(model["file"]))
+    measured = dict(experiment.measurements)
+    for section in (model, measured):
+        if "file" in section:
+            section["file"] = _seen_from(path.parent, Path(section["file"]))
     if isinstance(aim := run.get("objective"), Product):
         run["objective"] = {"product": aim.species, "growth_share": aim.growth_share}
     names = {kind: name for name, kind in EVENT_TYPES.items()}
     events = [{"type": names[type(event)]} | _keys_of(event) for event in experiment.events]
     document: dict[str, Any] = {"version": VERSION, "model": model, "run": run}
-    document |= {"uncertainty": experiment.uncertainty, "events": events}
+    document |= {"uncertainty": experiment.uncertainty, "measurements": measured, "events": events}
     text = tomli_w.dumps({name: part for name, part in document.items() if part})
     heading = f"# Run by cobra_defba {__version__}. To repeat it: cobra-defba run {path.name}\n"
     with atomic_path(path) as temporary:

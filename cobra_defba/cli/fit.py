@@ -10,7 +10,6 @@ from typing import Any
 from ..errors import InputError, RunInterrupted, SolveError
 from ..fitting import experiment as fitting
 from ..fitting.estimation import fit as fit_model
-from ..fitting.reading.reader import read_measurements
 from ..fitting.result import Fit
 from ..fitting.verdict import CONVERGED
 from ..io import write_sbml_model
@@ -22,6 +21,7 @@ from .experiment_file import write_experiment
 from .flags import (
     ALL_FLAGS,
     add_experiment_flags,
+    add_measurement_flags,
     experiment_of,
     named,
     number,
@@ -30,26 +30,25 @@ from .flags import (
 )
 from .output import add_folder_flag, output_folder
 from .run import write_results
+from .schema import SECTIONS
 from .studies import add_worker_flags, cluster
 from .terminal import NO_SOLUTION, SUCCESS, complain, say
 
 _MODEL_FILE = "fitted.xml"
 
 
-def _column(text: str) -> tuple[str, str]:
-    heading, equals, meaning = text.rpartition("=")
-    if not (heading and equals):
-        raise argparse.ArgumentTypeError(f"{text!r} is not of the form HEADING=ID")
-    return heading, meaning
-
-
 def _declare(parser: argparse.ArgumentParser) -> None:
     flags = [flag for flag in ALL_FLAGS if flag not in ("--seed", "--time-limit")]
     add_experiment_flags(parser, flags, TIME_COURSES)
     parser.add_argument(
-        "fit.file", nargs="?", default=argparse.SUPPRESS, metavar="DATA", help="the measurements"
+        "measurements.file",
+        nargs="?",
+        default=argparse.SUPPRESS,
+        metavar="DATA",
+        help="the measurements",
     )
     add_folder_flag(parser, "MODEL_fit")
+    add_measurement_flags(parser, table=False)
     group = parser.add_argument_group("the fit")
 
     def add(flag: str, key: str, metavar: str, purpose: str, **how: Any) -> None:
@@ -65,9 +64,6 @@ def _declare(parser: argparse.ArgumentParser) -> None:
         type=named(range_of),
         action="append",
     )
-    meaning = "what a column holds; HEADING= leaves it out; repeatable"
-    add("--column", "fit.columns", "HEADING=ID", meaning, type=_column, action="append")
-    add("--od-factor", "fit.od_factor", "MASS", "the biomass per litre at an OD of 1", type=number)
     add("--starts", "fit.starts", "N", "descents; by default two to eight", type=int)
     add("--seed", "fit.seed", "N", "of the starting points", type=int)
     add("--time-limit", "run.time_limit", "SECONDS", "for the whole fit", type=number)
@@ -80,7 +76,8 @@ def fit(args: argparse.Namespace) -> int:
     model, method, asked = experiment.load_model(), experiment.method, experiment.fit
     options = experiment.options(model, method)
     options |= {key: asked[key] for key in ("parameters", "starts", "seed") if key in asked}
-    data = _experiments(model, asked, options.get("events", []))
+    entries = _entries(experiment)
+    data = [_culture(model, experiment, entry, options.get("events", [])) for entry in entries]
     if not any(each.parameters for each in data) and not asked.get("parameters"):
         raise InputError("Say what to fit, such as --parameter kcats=0.2:5.")
     name = source_name(args.source).removesuffix("_defba")
@@ -90,44 +87,50 @@ def fit(args: argparse.Namespace) -> int:
             result = fit_model(model, list(data), method=method, **options)
         except (SolveError, RunInterrupted) as stop:
             if isinstance(stop.partial, Fit):
-                _write(stop.partial, experiment, folder)
+                _write(stop.partial, experiment, entries, folder)
                 complain("note", f"the best fit so far is in {folder}")
             raise
-        _write(result, experiment, folder)
+        _write(result, experiment, entries, folder)
     say(args, f"{result}\n\nThe results are in {folder}")
     return SUCCESS if result.status == CONVERGED else NO_SOLUTION
 
 
-def _experiments(
-    model: DefbaModel, asked: dict[str, Any], events: list[Any]
-) -> list[fitting.Experiment]:
-    """Return the culture of ``[fit]`` itself, if it has a file, and those of its list."""
-    entries = [{"file": asked["file"]}] if "file" in asked else []
-    if not (entries := entries + asked.get("experiments", [])):
-        raise InputError("Name the table of measurements after the model, or as file under [fit].")
-    experiments = []
-    for entry in entries:
-        reading = asked | entry
-        columns = {heading: to or None for heading, to in reading.get("columns", {}).items()}
-        data = read_measurements(
-            entry["file"], model, columns=columns, od_factor=reading.get("od_factor")
+def _entries(experiment: Experiment) -> list[dict[str, Any]]:
+    """Return the culture of ``[measurements]``, if it has a file, and those that are listed."""
+    first = [experiment.measurements] if "file" in experiment.measurements else []
+    if not (entries := first + experiment.fit.get("experiments", [])):
+        raise InputError(
+            "Name the table of measurements after the model, or as file under [measurements]."
         )
-        own = {key: entry.get(key) for key in ("name", "initial_amounts", "volume", "parameters")}
-        own |= {"biomass": entry.get("initial_biomass"), "events": events + entry.get("events", [])}
-        experiments.append(fitting.Experiment(data, **own))
-    return experiments
+    return entries
 
 
-def _write(result: Fit, experiment: Experiment, folder: Path) -> None:
+def _with_table(experiment: Experiment, entry: dict[str, Any]) -> Experiment:
+    """Return the experiment with one culture's table as its measurements."""
+    own = {key: value for key, value in entry.items() if key in SECTIONS["measurements"]}
+    return replace(experiment, measurements=experiment.measurements | own)
+
+
+def _culture(
+    model: DefbaModel, experiment: Experiment, entry: dict[str, Any], events: list[Any]
+) -> fitting.Experiment:
+    own = {key: entry.get(key) for key in ("name", "initial_amounts", "volume", "parameters")}
+    own |= {"biomass": entry.get("initial_biomass"), "events": events + entry.get("events", [])}
+    return fitting.Experiment(_with_table(experiment, entry).load_measurements(model), **own)
+
+
+def _write(
+    result: Fit, experiment: Experiment, entries: list[dict[str, Any]], folder: Path
+) -> None:
     write_table(result.table, folder / "parameters.csv", index=True)
     write_table(result.errors, folder / "errors.csv", index=True)
     (folder / "summary.txt").write_text(f"{result}\n", encoding="utf-8")
-    for name, model in result.models.items():
+    for entry, (name, model) in zip(entries, result.models.items(), strict=True):
         own = folder / name if len(result.models) > 1 else folder
         own.mkdir(exist_ok=True)
         write_sbml_model(model, own / _MODEL_FILE)
         # The edits are in the fitted model by now.
-        fitted = replace(experiment, model={"file": str(own / _MODEL_FILE)})
+        fitted = replace(_with_table(experiment, entry), model={"file": str(own / _MODEL_FILE)})
         as_run = fitted.as_run(result.solutions[name], result.options[name])
         write_results(result.solutions[name], as_run, own, result.measurements[name])
         if model is result.model and result.uncertainty:

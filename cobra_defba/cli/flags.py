@@ -86,6 +86,13 @@ def _sample(text: str) -> tuple[float, float]:
     return number(time), litres
 
 
+def _column(text: str) -> tuple[str, str]:
+    heading, equals, meaning = text.rpartition("=")
+    if not (heading and equals):
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form HEADING=ID")
+    return heading, meaning
+
+
 def _horizon(text: str) -> float | str:
     return "auto" if text.lower() == "auto" else number(text)
 
@@ -223,6 +230,21 @@ def add_experiment_flags(
         key, purpose, how = _FLAGS[flag]
         group = groups.get(key.partition(".")[0], groups["run"])
         group.add_argument(flag, dest=key, default=argparse.SUPPRESS, help=purpose, **how)
+
+
+def add_measurement_flags(parser: argparse.ArgumentParser, *, table: bool = True) -> None:
+    """Add the flags that say how measurements are read, and with ``table`` the one for the file."""
+    group = parser.add_argument_group("measurements")
+
+    def add(flag: str, key: str, metavar: str, purpose: str, **how: Any) -> None:
+        how |= {"dest": f"measurements.{key}", "metavar": metavar, "default": argparse.SUPPRESS}
+        group.add_argument(flag, help=purpose, **how)
+
+    if table:
+        add("--measurements", "file", "FILE", "a table to draw over the run and compare with it")
+    meaning = "what a column holds; HEADING= leaves it out; repeatable"
+    add("--column", "columns", "HEADING=ID", meaning, type=_column, action="append")
+    add("--od-factor", "od_factor", "MASS", "the biomass per litre at an OD of 1", type=number)
 
 
 def experiment_of(args: argparse.Namespace) -> Experiment:

@@ -75,6 +75,8 @@ def _table(checks: Mapping[str, Check], required: Collection[str] = ()) -> Check
 def _unknown_key(key: str, known: Collection[str], where: str) -> InputError:
     message = str(_checks.unknown_id(key, known, "key"))
     homes = [f"under [{name}]" for name, keys in SECTIONS.items() if key in keys]
+    if where == "fit" and key in _TABLE_KEYS:
+        homes = ["under [measurements]"]
     if key == "version":
         homes = ["at the top, above every [heading]"]
     if homes:
@@ -141,14 +143,14 @@ _LAW_KEYS: dict[str, Check] = {
     "substrate": _text,
     "inhibitors": _by_id(_checks.positive),
 }
-_CULTURE_KEYS: dict[str, Check] = {
+_TABLE_KEYS: dict[str, Check] = {
     "file": _text,
     "columns": _by_id(_text),
     "od_factor": _checks.positive,
-    "parameters": _by_id(_checks.interval),
 }
 _OWN_KEYS: dict[str, Check] = {
     "name": _folder_name,
+    "parameters": _by_id(_checks.interval),
     "initial_amounts": _amounts,
     "initial_biomass": _checks.positive,
     "volume": _checks.positive,
@@ -203,11 +205,12 @@ SECTIONS: dict[str, dict[str, Check]] = {
         "plant": _amounts,
     },
     "feeds": {"file": _text, "foreseen": _flag},
+    "measurements": _TABLE_KEYS,
     "fit": {
-        **_CULTURE_KEYS,
+        "parameters": _by_id(_checks.interval),
         "starts": _checks.count,
         "seed": _seed,
-        "experiments": _list_of(_table(_CULTURE_KEYS | _OWN_KEYS, ["file"])),
+        "experiments": _list_of(_table(_TABLE_KEYS | _OWN_KEYS, ["file"])),
     },
 }
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,7 +12,7 @@ from typing import Any
 
 from .. import _checks
 from ..analysis.sensitivity import sensitivity as rank_kcats
-from ..errors import InputError, RunInterrupted
+from ..errors import DefbaWarning, InputError, RunInterrupted
 from ..io.tables.files import TABLE_SUFFIXES, write_table
 from ..plots.spread import save_bands
 from ..screens.designs import knockouts, monte_carlo
@@ -195,6 +196,13 @@ def _write_screen(result: Screen, folder: Path, *, bands: bool) -> None:
         write_table(result.bands(), folder / "bands.csv", index=True)
         if result.method != "rba":
             save_bands(result, folder / "bands.png")
+    if result.method != "rba" and (result.volume != 1).any():
+        write_table(result.concentrations, folder / "concentrations.csv")
+        if bands:
+            # The first bands have warned of failed members.
+            with warnings.catch_warnings(action="ignore", category=DefbaWarning):
+                per_litre = result.bands(concentrations=True)
+            write_table(per_litre, folder / "concentration_bands.csv", index=True)
 
 
 @contextmanager

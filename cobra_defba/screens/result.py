@@ -65,6 +65,18 @@ class Screen:
         """The rows of ``table`` that have no result."""
         return self.table[~self.table["status"].isin(FINISHED)]
 
+    @property
+    def concentrations(self) -> pd.DataFrame:
+        """``courses`` with the biomass and amounts, but no rates, over each member's volume."""
+        if self.method == "rba":
+            raise InputError("RBA's amounts are per biomass, so it has no concentrations.")
+        courses = self.courses
+        ends = courses.groupby(["member", "variable"])["time"].transform("max")
+        # A rate has no value at the end time.
+        is_amount = ends == courses.groupby("member")["time"].transform("max")
+        litres = courses.join(self.volume.rename("litres"), on=_POINT)["litres"]
+        return courses.assign(value=courses["value"] / litres.where(is_amount, 1.0))
+
     def bands(
         self, quantiles: Iterable[float] = (0.05, 0.5, 0.95), *, concentrations: bool = False
     ) -> pd.DataFrame:
@@ -89,7 +101,7 @@ class Screen:
             raise InputError("Give at least one quantile.")
         if self.courses.empty:
             raise InputError("No member has a result, so there are no bands. See .failed.")
-        courses = self._per_litre() if concentrations else self.courses
+        courses = self.concentrations if concentrations else self.courses
         if failures := len(self.failed):
             _checks.warn(
                 f"{failures} of {len(self.table)} members failed and are not in the bands, "
@@ -107,16 +119,6 @@ class Screen:
     def _repr_html_(self) -> str:
         table = self._shown().to_html(max_rows=_MOST_ROWS_SHOWN, max_cols=_MOST_COLUMNS_SHOWN)
         return f"{table}<p>{html.escape(self._footer())}</p>"
-
-    def _per_litre(self) -> pd.DataFrame:
-        if self.method == "rba":
-            raise InputError("RBA's amounts are per biomass, so it has no concentrations.")
-        courses = self.courses
-        ends = courses.groupby(["member", "variable"])["time"].transform("max")
-        # A rate has no value at the end time.
-        is_amount = ends == courses.groupby("member")["time"].transform("max")
-        litres = courses.join(self.volume.rename("litres"), on=_POINT)["litres"]
-        return courses.assign(value=courses["value"] / litres.where(is_amount, 1.0))
 
     def _shown(self) -> pd.DataFrame:
         return self.table.drop(columns=["reason", "notes"])

@@ -62,6 +62,7 @@ def test_a_fit_leads_on_to_its_run_and_to_a_robust_one(cli):
 
     cli("run cell_fit/experiment_as_run.toml -o again")
     assert final_biomass("again") == pytest.approx(np.exp(2.4), rel=0.02)
+    assert pd.read_csv("again/errors.csv")["relative_rmse"].max() < 0.05
     low, high = read_experiment("cell_fit/uncertain.toml").uncertainty["ranges"]["grow"]
     assert 0.95 < low < 1 < high < 1.05
     assert "rdeFBA" in cli("run cell_fit/uncertain.toml --horizon 0.5 -o robust").out
@@ -77,6 +78,8 @@ def test_several_experiments_come_from_the_file(cli, no_pictures):
     assert values("both") == pytest.approx({"grow": 1.6, "lag[late]": 0.6}, rel=0.02)
     assert cd.read_sbml_model("both/late/fitted.xml").lag == pytest.approx(0.6, rel=0.02)
     assert len(read_experiment("both/late/experiment_as_run.toml").events) == 1
+    table = read_experiment("both/late/experiment_as_run.toml").measurements["file"]
+    assert Path(table).samefile("study/late.csv")
     assert final_biomass("both/1") == pytest.approx(np.exp(2.4), rel=0.02)
 
 
