@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from ..errors import InputError
+from ..errors import InputError, UnknownIdError
 from ..formulation.events import Dilution, Feed
 from ..formulation.grid import TIME_TOLERANCE, checked_times
 from ..formulation.network import Network, freeze
 from ..formulation.uncertainty import Parameter, ranges_of
+from ..methods.by_name import TIME_COURSES
 from ..methods.planning.growth import default_biomass
 from ..model import DefbaModel
 from ..screens.edits import Edit, apply_edits, edited_events, factor_edits
@@ -71,6 +73,11 @@ def cultures_of(
     model: DefbaModel, data: Any, shared: Ranges, options: Mapping[str, Any]
 ) -> list[Culture]:
     """Check the experiments against a model, which is changed meanwhile."""
+    if isinstance(data, Mapping):
+        raise InputError(
+            "data is a dictionary. Make a DataFrame of columns, and give several experiments as "
+            "a list, such as [Experiment(table, name='warm'), ...]."
+        )
     listed = data if isinstance(data, list | tuple) else [data]
     if not listed:
         raise InputError("data is an empty list; give at least one table of measurements.")
@@ -87,6 +94,17 @@ def cultures_of(
                 raise
             raise type(error)(f"Experiment {name!r}: {error}") from None
     return cultures
+
+
+def check_keywords(method: str, cultures: Sequence[Culture]) -> None:
+    """Refuse an option that the method does not have, and say where it belongs."""
+    takes = {name: inspect.signature(run).parameters for name, run in TIME_COURSES.items()}
+    for key in (key for each in cultures for key in each.options if key not in takes[method]):
+        if key in ("columns", "od_factor"):
+            raise InputError(f"Give {key} to read_measurements, and fit what that returns.")
+        if other := next((name for name in takes if key in takes[name]), None):
+            raise InputError(f"{method} has no option {key!r}; it needs method={other!r}.")
+        raise _checks.unknown_id(key, ["parameters", *takes[method]], "option")
 
 
 def space_of(cultures: Sequence[Culture]) -> Space:
@@ -174,7 +192,13 @@ def _until(data: Measurements, end: float) -> tuple[Measurements, list[str]]:
 def _ranges(network: Network, given: Ranges) -> dict[Parameter | str, tuple[float, float]]:
     """Return the checked range of each parameter, in the user's order."""
     ranges: dict[Parameter | str, tuple[float, float]] = {}
-    others = ranges_of(network, {key: given[key] for key in given if key not in (BIOMASS, LAG)})
+    try:
+        others = ranges_of(network, {k: given[k] for k in given if k not in (BIOMASS, LAG)})
+    except UnknownIdError as error:
+        raise UnknownIdError(
+            f"{error} Besides ids, a fit takes 'kcats', 'biomass', 'lag', and names such as "
+            "'vmax:ID', 'km:ID' and 'supply:ID'."
+        ) from None
     for key, ends in given.items():
         if key in (BIOMASS, LAG):
             ranges[key] = _checks.factor_range(ends, f"The range of {key!r}", zero=key == LAG)

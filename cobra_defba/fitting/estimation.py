@@ -23,7 +23,7 @@ from ..solvers.base import Deadline
 from ..solvers.verified import interface_named
 from . import verdict
 from .comparison import compare
-from .cultures import Culture, cultures_of, space_of
+from .cultures import Culture, check_keywords, cultures_of, space_of
 from .experiment import Experiment, Ranges, named_ranges
 from .intervals import intervals
 from .landscape import Landscape
@@ -115,6 +115,7 @@ def fit(
     solver = interface_to_str(interface_named(options.pop("solver", None) or model.problem))
     job = WholeRuns(model.copy(), method, {"solver": solver}, start=[], record={})
     cultures = cultures_of(job.model, data, named_ranges(parameters), options)
+    check_keywords(method, cultures)
     runs = Runs(job, cultures, space_of(cultures), deadline)
     # What a run would warn of is in the notes of its solution.
     with warnings.catch_warnings(action="ignore", category=DefbaWarning):

@@ -31,12 +31,15 @@ class Intervals:
         The parameters that have no effect near the fit.
     alike : list of list of int
         Groups of parameters that the data cannot tell apart.
+    mimics : dict
+        For a parameter whose interval others widen, those others. They may be well determined.
     """
 
     low: Floats
     high: Floats
     idle: Mask
     alike: list[list[int]]
+    mimics: dict[int, list[int]]
 
 
 def intervals(land: Landscape, point: Floats) -> Intervals:
@@ -46,8 +49,8 @@ def intervals(land: Landscape, point: Floats) -> Intervals:
     sizes = np.where(idle, 1.0, np.linalg.norm(slopes, axis=0))
     effects = slopes / sizes
     basis = _basis(effects)
-    low, high, groups = space.low, space.high, list[set[int]]()
-    wide, mimicked = np.minimum(_WIDE, (high - low) / 2), set[int]()
+    low, high, mimics = space.low, space.high, dict[int, list[int]]()
+    wide = np.minimum(_WIDE, (high - low) / 2)
     for index in range(len(point)):
         ends = [space.moved(point, index, end) for end in (low[index], high[index])]
         if idle[index]:
@@ -67,9 +70,9 @@ def intervals(land: Landscape, point: Floats) -> Intervals:
             low[index] = max(low[index], point[index] - reach) if below else low[index]
             high[index] = min(high[index], point[index] + reach) if above else high[index]
         if share < 1 / _MIMICKED and reach > wide[index]:
-            mimicked.add(index)
-            groups.append({index, *np.flatnonzero(np.abs(mimicry) > _PARTNER).tolist()})
-    return Intervals(low, high, idle, _merged([group & mimicked for group in groups]))
+            mimics[index] = np.flatnonzero(np.abs(mimicry) > _PARTNER).tolist()
+    alike = _merged([{index, *partners} & set(mimics) for index, partners in mimics.items()])
+    return Intervals(low, high, idle, alike, mimics)
 
 
 def _basis(effects: Floats) -> Floats:

@@ -52,10 +52,15 @@ def remarks(runs: Runs, land: Landscape, point: Floats, ends: Intervals) -> list
         )
     loose = undetermined(land, ends) & ~ends.idle
     loose[[index for group in ends.alike for index in group]] = False
+    for index, partners in ends.mimics.items():
+        if loose[index] and partners:
+            loose[index], names = False, _names(land, np.isin(np.arange(len(point)), partners))
+            notes.append(f"The data do not determine {space.names[index]}: {names} can mimic it.")
     if loose.any():
         notes.append(f"The data do not determine {_names(land, loose)}: too weak an effect.")
-    for side, bound in (("lower", space.low), ("upper", space.high)):
-        if (there := is_at(land, point, bound) & ~ends.idle).any():
+    # Nothing lies beyond a bound of zero.
+    for side, bound, room in (("lower", space.low, space.lowest > 0), ("upper", space.high, True)):
+        if (there := is_at(land, point, bound) & ~ends.idle & room).any():
             notes.append(f"On the {side} bound: {_names(land, there)}. The best may lie beyond it.")
     if (jumps := land.jumps(point)).any():
         notes.append(

@@ -46,7 +46,7 @@ def test_the_report_shows_the_table_of_an_experiment_file(cli):
     )
     cd.defba(self_maker(food=40), end_time=1, step=0.5).save("saved.zip")
     cli("report saved.zip --model study/a.toml")
-    assert "measured" in Path("report.html").read_text("utf-8")
+    assert "Measured range" in Path("report.html").read_text("utf-8")
 
 
 def test_an_od_factor_needs_a_table(cli):

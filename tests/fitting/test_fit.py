@@ -253,6 +253,22 @@ def test_the_time_limit_keeps_the_best_so_far(model, before_each_run):
 
 
 @slow
+def test_a_short_lag_is_hidden_by_the_starting_biomass(model):
+    """exp(0.8 (t - lag)) is exp(0.8 t) from a start that is at most 8% smaller."""
+    parameters = {"lag": (0, 0.1), "biomass": (0.2, 5)}
+    model.set_kcat("grow", forward=0.8)
+    notes = " ".join(fit(model, noisy(curve()), parameters).notes)
+    assert "do not determine lag: biomass can mimic it" in notes
+
+
+@slow
+def test_no_better_lag_is_promised_below_zero(model):
+    result = fit(model, curve(start=1.05)[["time", "biomass"]], RATE | {"lag": (0, 2)})
+    assert result.table.loc["lag", "on_bound"]
+    assert "beyond" not in " ".join(result.notes)
+
+
+@slow
 def test_workers_give_the_same_fit(model):
     arguments = model, noisy(curve(start=0.5)), RATE | {"biomass": (0.1, 10)}
     here = fit(*arguments, starts=3)
@@ -285,6 +301,11 @@ def test_a_dask_client_runs_a_fit(model):
         ({"method": "rba"}, "method must be"),
         ({"scheme": "rk4"}, "scheme"),
         ({"end_time": 0.1}, "Leave out end_time"),
+        ({"parameters": {"Lag": (0, 2)}}, "a fit takes 'kcats', 'biomass', 'lag'"),
+        ({"od_factor": 0.4}, "to read_measurements"),
+        ({"foresight": False}, "needs method='sdefba'"),
+        ({"end_tim": 3}, "Did you mean 'end_time'"),
+        ({"data": {"warm": curve()}}, "as a list"),
         ({"data": []}, "empty list"),
         ({"data": curve()[["time", "N"]][:1]}, "cannot determine 1 param"),
     ],

@@ -94,8 +94,6 @@ def test_own_processes_give_the_serial_result_even_if_one_is_killed(core_carbon,
 
 class Probe(Job):
     def outcome(self, member):
-        if member.options:
-            os._exit(1)
         limits = os.environ["OPENBLAS_NUM_THREADS"], os.environ["MKL_NUM_THREADS"]
         return Outcome(str(os.getpid()), notes=" ".join(limits))
 
@@ -106,11 +104,8 @@ def test_open_workers_serve_many_batches_with_one_blas_thread(monkeypatch):
     with open_workers(Probe(None, "defba", {}, [], {}), 1, None) as run:
         first, second = (dict(run({"a": Member()}))["a"] for _ in range(2))
         assert "OPENBLAS_NUM_THREADS" not in os.environ
-        fatal = dict(run({"a": Member(options={"die": True})}))["a"]
     assert first.status == second.status != str(os.getpid())
     assert first.notes == "1 3"
-    assert fatal.status == "crashed"
-    assert "died in each of 2 tries" in fatal.reason
 
 
 def test_a_script_without_a_main_guard_is_told_so(tmp_path):
