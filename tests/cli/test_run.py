@@ -40,7 +40,9 @@ def test_a_second_run_keeps_the_first_and_report_compares_them(cli, no_pictures,
     assert cli("run enzymatic_growth --step 1 -q").out == ""
     cli("run enzymatic_growth --step 1.5")
     shown = {}
-    monkeypatch.setattr(run, "write_report", lambda runs, path, title: shown.update(runs))
+    monkeypatch.setattr(
+        run, "write_report", lambda runs, path, title, measurements: shown.update(runs)
+    )
     cli("report enzymatic_growth_defba coarse=enzymatic_growth_defba_2/solution.zip")
     steps = {label: solution.settings["step"] for label, solution in shown.items()}
     assert steps == {"enzymatic_growth_defba": 1, "coarse": 1.5}
