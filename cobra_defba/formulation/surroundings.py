@@ -20,7 +20,7 @@ from .window import Window
 
 # A mismatch is relative to the true limit plus this share of vmax.
 _FLOOR = 1e-2
-# A term under this share of vmax is left out, and a slack under it is none.
+# Under this share of vmax a term or a slack is none, and so is a concentration of its constant.
 _NEGLIGIBLE = 1e-7
 
 
@@ -202,6 +202,8 @@ class Surroundings:
             early = stage_states[0, 0] / np.maximum(stiffness * stage_states[0, 0], 1.0)
             weights = np.stack([early, 1 - early], axis=-1)
         felt = weights @ amounts
+        # A substrate dwindles through every order of size, and no solver could meet such terms.
+        felt[felt < _NEGLIGIBLE * law.constants * volume] = 0.0
         rate, slopes = law.limit(felt / volume)
         slopes[np.abs(slopes) * (felt / volume + law.constants) < _NEGLIGIBLE * law.vmax] = 0.0
         renewed = self._renewed[nodes]

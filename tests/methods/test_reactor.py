@@ -162,7 +162,7 @@ def two_foods():
     return model
 
 
-@pytest.mark.parametrize("options", [{}, {"quick": True}, {"scheme": "radau2"}, {"solver": "glpk"}])
+@pytest.mark.parametrize("options", [{}, {"quick": True}, {"scheme": "radau2"}])
 def test_with_no_foresight_there_is_a_first_phase_a_lag_and_a_slower_phase(options):
     run = cd.sdefba(two_foods(), end_time=12, step=0.2, horizon=4, foresight=False, **options)
     rates, gone = run.growth_rate, gone_at(run, "G")

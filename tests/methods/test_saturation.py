@@ -59,6 +59,14 @@ def test_a_batch_follows_the_differential_equation(method, options, error):
     assert "local optimum" in " ".join(run.notes)
 
 
+def test_a_substrate_can_dwindle_through_every_order_of_size(core_carbon):
+    with core_carbon as model:
+        model.set_monod("v_C1", cd.Monod(14, 1))
+        run = cd.defba(model, step=2, time_limit=60)
+    assert 0 <= run.medium["Carb1"].iloc[-1] < 1e-9
+    assert 0.9 * 13.8893 < run.objective_value < cd.defba(model, step=2).objective_value
+
+
 def test_each_step_agrees_with_its_own_midpoint():
     run = cd.sdefba(feeder(), end_time=6, step=0.5, horizon=2)
     middle = run.amounts.rolling(2).mean().iloc[1:]
