@@ -201,6 +201,7 @@ class Surroundings:
             stiffness = self._steps[nodes, np.newaxis] * (loss + rise * biomass)
             early = stage_states[0, 0] / np.maximum(stiffness * stage_states[0, 0], 1.0)
             weights = np.stack([early, 1 - early], axis=-1)
+            volume = weights @ self._volumes[nodes, :, np.newaxis]
         felt = weights @ amounts
         # A substrate dwindles through every order of size, and no solver could meet such terms.
         felt[felt < _NEGLIGIBLE * law.constants * volume] = 0.0

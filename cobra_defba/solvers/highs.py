@@ -30,6 +30,8 @@ _OPTIONS = {
     "small_matrix_value": 1e-12,
     # Programs arrive scaled.
     "simplex_scale_strategy": 0,
+    # Interior point takes under 100 iterations, or else it goes round in a circle for ever.
+    "ipm_iteration_limit": 300,
 }
 # The relative duality gap of a centre. The last digits are the dearest.
 _CENTRE_GAP = 2e-7

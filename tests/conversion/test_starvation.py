@@ -250,3 +250,11 @@ def test_a_crumb_that_feeds_one_more_step_does_not_change_the_course():
         less, more = (middle, more) if middle[1] < more[1] else (less, middle)
     assert less[1] < more[1]
     assert more[2] == approx(less[2], rel=4e-3)
+
+
+def test_cells_learn_to_eat_a_food_that_pays_only_part_of_their_maintenance():
+    # An acetate gives 4.25 ATP, so this is three quarters of what they need.
+    model = textbook(1, 0.1, uptake_limits={"ac_e": 1.5})
+    shift = cd.MediumShift({"ac_e": 10}, time=0.5, wash=True)
+    run = cd.sdefba(model, end_time=3, step=0.5, horizon=1, events=[shift])
+    assert -run.exchange["ac_e"].iloc[-1] / mean_biomass(run)[-1] == approx(1.5, rel=0.05)

@@ -41,9 +41,9 @@ class Layout:
     def __init__(self, window: Window) -> None:
         self.window, nodes = window, window.nodes
         self.pieces = window.pieces
-        # That of a lag says nothing about the cell.
-        self.piece = next((piece for piece in self.pieces if piece.upper.any()), self.pieces[0])
-        self.network = self.piece.network
+        # The slice of a lag says nothing about the cell.
+        awake = [piece for piece in self.pieces if piece.upper.any()] or self.pieces
+        self.piece, self.network = awake[0], awake[0].network
         every = range(len(nodes))
         self.fluxes = np.array([window.flux_columns(node)[0] for node in every])
         self.amounts = np.array([window.end_columns(node)[:-1] for node in every])
@@ -65,7 +65,7 @@ class Layout:
         at_start, at_end = window.scheme.stage_states[0]
         self.shares = at_start * window.stays, at_end
         self.unbounded = np.all(
-            [(piece.lower == 0) & (piece.upper == np.inf) for piece in self.pieces], axis=0
+            [(piece.lower == 0) & (piece.upper == np.inf) for piece in awake], axis=0
         )
 
     @cached_property

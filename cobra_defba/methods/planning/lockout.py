@@ -136,7 +136,12 @@ def lack_of(network: Network, enzymes: Ints) -> str:
 def _in_fastest_growth(network: Network, medium: Mask, biomass: float, deadline: Deadline) -> Mask:
     """Return the states that work in balanced growth, if there is any."""
     network = replace(network, initial=medium.astype(float), dilution=0.0)
-    network = replace(network, substrate=np.full(len(network.km), -1))
+    network = replace(
+        network, substrate=np.full(len(network.km), -1), maintenance=network.maintenance.copy()
+    )
+    if network.respiration is not None:
+        # A cell that can starve has use for a food that pays only part of its maintenance.
+        network.maintenance[network.respiration.upkeep] = 0.0
     at_work = np.zeros(len(medium), dtype=bool)
     try:
         growth = fastest_growth(network, biomass, None, deadline)
