@@ -14,7 +14,7 @@ import cobra_defba as cd
 
 pytestmark = pytest.mark.filterwarnings("ignore::cobra_defba.DefbaWarning")
 
-SEEDS = [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 40))]
+SEEDS = [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in (*range(3, 50), 290))]
 if span := os.environ.get("COBRA_DEFBA_SEEDS"):
     SEEDS = range(*map(int, span.split(":")))
 

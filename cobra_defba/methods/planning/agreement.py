@@ -97,11 +97,14 @@ class Agreement:
         """Return a program of the window with the present terms."""
         return program if self._surroundings is None else self._surroundings.applied(program)
 
-    def solve(self, solve: Callable[[], Answer]) -> Answer:
-        """Return an answer of ``solve`` that agrees."""
+    def solve(self, solve: Callable[[], Answer], *, climbs: bool = False) -> Answer:
+        """Return an answer of ``solve`` that agrees.
+
+        If the aim ``climbs``, later stages must keep its objective, so all its steps count.
+        """
         if self._surroundings is None:
             return solve()
-        kept = [self._keeps_all or node.parent < 0 for node in self._window.nodes]
+        kept = [self._keeps_all or climbs or node.parent < 0 for node in self._window.nodes]
         return agreeing(self._surroundings, np.where(kept, MISMATCH, _ROUGH_MISMATCH), solve)
 
     def mismatch(self, values: Floats) -> Floats:

@@ -195,11 +195,11 @@ class Planner:
     def _settled(self, ladder: Ladder, stage: int, deadline: Deadline, resize: bool) -> Answer:
         """Solve a stage until its sizes and its starved steps are right."""
         starvation, solve = self._starvation, partial(ladder.attempt, stage)
+        climbs, discounted = len(self._stages.programs) > 1, self.options.discount > 0
         if resize:
-            climbs, discounted = len(self._stages.programs) > 1, self.options.discount > 0
             sized = partial(self._sizing.solve, climbs=climbs, discounted=discounted)
             solve = partial(sized, solve, self._hold.start, deadline)
-        solve = partial(self.agreement.solve, solve)
+        solve = partial(self.agreement.solve, solve, climbs=climbs)
         while starvation is not None:
             answer = solve()
             infeasible = answer.status == status.INFEASIBLE
