@@ -51,7 +51,10 @@ def run(method, medium, options):
         facts = {"objective": solution.objective_value, "gap": getattr(solution, "gap", 0.0)}
         facts["starves"] = bool(solution.biomass.iloc[-1] < solution.biomass.max())
     except cd.SolveError as error:
-        facts["failure"] = error.status
+        kept = getattr(error, "partial", None)
+        facts["failure"] = error.status + (
+            "" if kept is None else f" with {len(kept.fluxes)} steps"
+        )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
     return facts | {"seconds": time.perf_counter() - start, "megabytes": megabytes}

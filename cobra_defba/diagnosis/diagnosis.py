@@ -195,7 +195,6 @@ class _Case:
         self.periods, self.given, self.volume, self.time = periods, given, volume, time
         self.step, self.scheme, self.deadline = step, scheme, deadline
         self._awake = [p for p in periods if time + p.start + p.length / 2 >= p.network.lag]
-        self._lags = not self._awake or self._awake[0] is not periods[0]
         self.network = (self._awake or periods)[0].network
         external = self.network.is_external
         supplies = [p.network.inflow + (p.jump.add if p.jump else 0) for p in periods]
@@ -243,12 +242,8 @@ class _Case:
             subjects = {finding.ids[0] for finding in found}
             broken = value_checks.broken_quotas(self.network, self.given)
             yield from (finding for finding in broken if finding.ids[0] in subjects)
-            if self._lags:
-                message = "The cell makes nothing in its lag, so it must start within its quotas."
-                yield Finding("quota_broken", (), message)
-            else:
-                blocked = list(growth_checks.unmakeable(self._pathways, self.used_up))
-                yield from blocked or growth_checks.missing_at_start(self._pathways, self.given)
+            blocked = list(growth_checks.unmakeable(self._pathways, self.used_up))
+            yield from blocked or growth_checks.missing_at_start(self._pathways, self.given)
             yield from found
         elif lacking is not None and len(lacking):
             ids = tuple(self.network.labels.states[index] for index in lacking)

@@ -85,17 +85,6 @@ def test_a_lag_as_long_as_the_run():
 
 
 @pytest.mark.slow
-def test_a_quota_cannot_be_mended_in_the_lag():
-    model = self_maker()
-    model.add_macromolecule("Q", weight=1, quota=0.1, initial_amount=0.1)
-    model.add_reaction("wall", "N --> Q", enzyme="E", kcat=10)
-    model.lag = 5
-    with pytest.raises(cd.InfeasibleError, match="makes nothing in its lag") as caught:
-        cd.sdefba(model, end_time=6, step=0.5, horizon=1)
-    assert {finding.kind for finding in caught.value.findings} == {"quota_broken"}
-
-
-@pytest.mark.slow
 def test_a_gas_may_settle_within_a_step_but_must_pay_the_maintenance():
     model = needy()
     model.set_monod("up", None)

@@ -9,11 +9,12 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from types import SimpleNamespace
 
 import pytest
+from screens.probe import Probe
 
 import cobra_defba as cd
 from cobra_defba.screens.checkpoint import Checkpoint
 from cobra_defba.screens.executors import open_workers
-from cobra_defba.screens.member import Job, Member, Outcome
+from cobra_defba.screens.member import Member
 
 pytestmark = pytest.mark.slow
 OPTIONS = {"samples": 24, "end_time": 20, "step": 2, "record": ["Carb1", "R", "v_C2"]}
@@ -90,12 +91,6 @@ def test_own_processes_give_the_serial_result_even_if_one_is_killed(core_carbon,
     assert_same(cd.monte_carlo(core_carbon, processes=2, **midway(kill_one)), serial)
     assert killed[0].exitcode < 0
     assert set(multiprocessing.active_children()) == before
-
-
-class Probe(Job):
-    def outcome(self, member):
-        limits = os.environ["OPENBLAS_NUM_THREADS"], os.environ["MKL_NUM_THREADS"]
-        return Outcome(str(os.getpid()), notes=" ".join(limits))
 
 
 def test_open_workers_serve_many_batches_with_one_blas_thread(monkeypatch):
