@@ -252,6 +252,15 @@ def test_a_crumb_that_feeds_one_more_step_does_not_change_the_course():
     assert more[2] == approx(less[2], rel=4e-3)
 
 
+@pytest.mark.slow
+def test_a_quick_robust_cell_eats_all_its_food_before_it_starves():
+    model, ranges = textbook(3, 0.2, uptake_limits=False), {"kcats": (0.6, 1.5)}
+    options = {"end_time": 3, "step": 0.25, "horizon": 1.5, "uncertainty": ranges}
+    quick, whole = (cd.rdefba(model, **options, quick=q) for q in (True, False))
+    assert quick.medium[[GLUCOSE, "ac_e"]].iloc[-1].tolist() == approx([0, 0], abs=1e-6)
+    assert quick.biomass.max() == approx(whole.biomass.max(), rel=0.03)
+
+
 def test_cells_learn_to_eat_a_food_that_pays_only_part_of_their_maintenance():
     # An acetate gives 4.25 ATP, so this is three quarters of what they need.
     model = textbook(1, 0.1, uptake_limits={"ac_e": 1.5})

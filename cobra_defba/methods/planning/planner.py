@@ -89,7 +89,7 @@ class Planner:
         self.window = Window(nodes, tree.scheme, sizes, tree.shared_columns, tree.lasting)
         self._sizing, self._starvation = Sizing(self.window), None
         if self.options.network.respiration is not None:
-            self._starvation = Starvation(self.window, self._appetites)
+            self._starvation = Starvation(self.window, self._appetites_in(steps))
         self.agreement.take(self.window)
         self._built: tuple[LinearProgram, Floats, Stages] | None = None
         self._routes.take(self.window)
@@ -209,6 +209,18 @@ class Planner:
             if final or not starvation.correct(answer.values, deadline):
                 return answer
         return solve()
+
+    def _appetites_in(self, steps: Sequence[Step]) -> Appetites:
+        """Return the appetites. In a quick run, scenarios of kcats all starve as the slowest."""
+        tree, appetites = self.options.tree, self._appetites
+        if not self.options.quick or any(p.field != "kcat" for p in tree.scenarios.parameters):
+            return appetites
+        slowest = {
+            tree.piece(phase, (scenario,)): tree.piece(phase, tree.families[0])
+            for phase in {step.phase for step in steps}
+            for scenario in tree.families[0]
+        }
+        return lambda piece, step: appetites(slowest.get(piece, piece), step)
 
     def _solve_stage(self, deadline: Deadline, stage: int, program: LinearProgram) -> Answer:
         return self._routes.solve(stage, program, deadline)
