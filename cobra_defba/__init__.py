@@ -12,8 +12,9 @@ from .analysis.sensitivity import Sensitivity, sensitivity
 from .analysis.snapshot import escher_data, fluxes_at
 from .analysis.step_error import step_error
 from .analysis.variability import Variability, variability
-from .conversion.calibration import Calibration, calibrate
+from .conversion.calibration.calibrate import Calibration, calibrate
 from .conversion.convert import convert
+from .conversion.physiology import Physiology
 from .conversion.report import ConversionReport, conversion_report
 from .diagnosis.diagnosis import diagnose
 from .diagnosis.findings import Diagnosis, Finding
@@ -92,6 +93,7 @@ __all__ = [
     "MediumShift",
     "Monod",
     "NumericalError",
+    "Physiology",
     "PredictionHorizon",
     "Problem",
     "Product",

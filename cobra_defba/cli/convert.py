@@ -7,7 +7,7 @@ import inspect
 from typing import Any
 
 from .. import _checks
-from ..conversion.calibration import calibrate
+from ..conversion.calibration.calibrate import calibrate
 from ..conversion.convert import convert
 from ..conversion.report import conversion_report
 from ..conversion.settings import STARVATION_DECAY
@@ -15,22 +15,29 @@ from ..errors import InputError
 from ..io import write_sbml_model
 from ..io.tables.files import TABLE_SUFFIXES, write_table
 from ..model import Monod
+from ..solution.summary import Summary
 from .flags import by_name, monod_law, named, number, source_name
 from .output import check_output_file
 from .terminal import say
 
 # By keyword of ``convert``: how the value is parsed, its placeholder and its help.
 _VALUES: dict[str, tuple[Any, str, str]] = {
+    "preset": (str, "NAME", "ecoli or yeast: kcats by class, and ribosomes as measured"),
     "kcats": (str, "FILE", "a table of turnover numbers, or an edited report"),
     "proteins": (str, "FILE", "masses or sequences: a table, UniProt's TSV or FASTA"),
     "base_medium": (str, "FILE", "uptake rates as gapseq lists them, or closed, or minimal"),
     "kcat_unit": (str, "UNIT", "of the table, such as 1/min, if it states none and is not in 1/s"),
+    "kcat_per": (str, "WHAT", "chain or complex: what a kcat of the table is for"),
+    "kcat_factor": (number, "FACTOR", "on every kcat of metabolism"),
+    "initial_proteins": (str, "FILE", "measured protein levels that the enzymes start at"),
+    "protein_caps": (str, "FILE", "measured protein levels that the enzymes never exceed"),
     "biomass": (number, "G", "the mass at time 0"),
     "volume": (number, "LITRES", "of the culture at time 0"),
     "default_kcat": (number, "PER_S", "for reactions that the table lacks"),
     "default_mass": (number, "DA", "of a protein that the table lacks"),
     "translation_rate": (number, "PER_S", "amino acids per ribosome and second"),
     "ribosome_length": (number, "N", "amino acids in a ribosome"),
+    "idle_ribosomes": (number, "SHARE", "of all protein that is in ribosomes which do not work"),
     "enzyme_share": (number, "SHARE", "of all protein that enzymes and ribosomes may take"),
     "protein_share": (number, "SHARE", "of the biomass, for a model without amino acids"),
     "starvation_decay": (number, "PER_H", "the loss of biomass with no food"),
@@ -61,6 +68,7 @@ def _declare(parser: argparse.ArgumentParser) -> None:
         if (default := defaults[name]) is not None:
             purpose += f"; by default {default:g}"
         add(f"--{name.replace('_', '-')}", type=parse, metavar=placeholder, help=purpose)
+    add("--kcat-column", action="append", metavar="HEADER", help="repeat for a geometric mean")
     uptake = parser.add_mutually_exclusive_group().add_argument
     uptake(
         "--uptake-limit",
@@ -73,22 +81,35 @@ def _declare(parser: argparse.ArgumentParser) -> None:
     add("--no-reuse-products", action="store_true", help="never take up what was secreted")
     add("--spontaneous", action="append", metavar="GENE", help="stands for no protein; repeatable")
     add("--report", metavar="FILE", help="write each kcat and its source, to edit and feed back")
-    add("--calibrate", type=number, metavar="PER_H", help="raise kcats up to this growth rate")
+    add("--calibrate", type=number, metavar="PER_H", help="change kcats to give this growth rate")
+    add(
+        "--calibration",
+        choices=("scale", "limiting"),
+        help="one factor on all kcats, which is better, or by default raise the most limiting",
+    )
+    add("--rates", metavar="FILE", help="measured uptake and secretion, to calibrate by scale")
     add("--changes", metavar="FILE", help="write the table of what calibration changed")
 
 
 def convert_file(args: argparse.Namespace) -> None:
     """Make a deFBA model of a genome-scale model."""
     output = args.output or f"{source_name(args.source)}_defba.xml"
-    inputs = [args.source, args.kcats, args.proteins, args.base_medium]
+    inputs = [args.source, args.kcats, args.proteins, args.base_medium, args.rates]
+    inputs += [args.initial_proteins, args.protein_caps]
     check_output_file(output, (".xml", ".xml.gz", ".sbml"), inputs)
     tables = [path for path in (args.report, args.changes) if path]
     for position, path in enumerate(tables):
         check_output_file(path, TABLE_SUFFIXES, inputs + tables[:position])
+    is_calibrated = args.calibrate is not None or args.rates is not None
+    method = args.calibration or ("scale" if args.rates else "limiting")
     if args.calibrate is not None:
         _checks.positive(args.calibrate, "--calibrate")
-    elif args.changes:
+    elif args.changes and not is_calibrated:
         raise InputError("--changes lists what --calibrate changes; give that too.")
+    elif args.calibration and not is_calibrated:
+        raise InputError("--calibration is the method of --calibrate; give that too.")
+    if args.rates and method != "scale":
+        raise InputError("--rates are fitted by --calibration scale alone.")
     limits = by_name(args.uptake_limit)
     limits |= {name: Monod(**law) for name, law in limits.items() if isinstance(law, dict)}
     model = convert(
@@ -96,13 +117,20 @@ def convert_file(args: argparse.Namespace) -> None:
         medium=by_name(args.medium) or None,
         uptake_limits=limits or not args.no_uptake_limits,
         reuse_products=not args.no_reuse_products,
+        kcat_column=args.kcat_column or (),
         spontaneous=args.spontaneous or (),
         **{name: value for name in _VALUES if (value := getattr(args, name)) is not None},
     )
     blocks = []
-    if args.calibrate is not None:
-        model, changes = calibrate(model, growth_rate=args.calibrate)
-        if len(changes):
+    if is_calibrated:
+        result = calibrate(model, growth_rate=args.calibrate, method=method, rates=args.rates)
+        model, changes = result
+        if method == "scale":
+            facts = {
+                k: v for k, v in result.summary().items() if k not in result.physiology.summary()
+            }
+            blocks.append(f"Calibration:\n{Summary(facts)}")
+        elif len(changes):
             table = changes.to_string(index=False, float_format="{:.4g}".format)
             blocks.append(f"Calibration raised these kcats (1/h):\n{table}")
         if args.changes:

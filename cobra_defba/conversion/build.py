@@ -17,11 +17,13 @@ from .biomass.composition import split_biomass
 from .biomass.maintenance import add_respiration, find_maintenance, set_maintenance
 from .biomass.prices import scarcity_prices
 from .biomass.translation import Translation
+from .enzymes.classes import reaction_classes
 from .enzymes.gene_rules import Complex, complexes_of, spontaneous_genes
 from .enzymes.isozymes import assign_enzymes
 from .enzymes.kcat_matching import KcatMatcher
+from .enzymes.levels import apply_levels
 from .enzymes.proteins import GeneNames, Proteome
-from .medium.externals import add_externals
+from .medium.externals import add_externals, close_spills
 from .medium.feeding import Feeding
 from .provenance import write_record
 from .self_check import check_against_source
@@ -64,7 +66,7 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
     exchanges = find_exchanges(draft, growth, ids_in(settings.medium))
     merge_growth_reaction(draft, growth)
     exchanges = [e for e in exchanges if all(step.id in draft.steps for step in e.steps)]
-    supply = add_externals(draft, exchanges, growth, settings)
+    kept_in = close_spills(draft, exchanges, settings.preset)
     maintenance = find_maintenance(draft)
     hydrolyses = [hydrolysis_in(draft.compounds(step), draft.species)[1] for step in maintenance]
 
@@ -74,7 +76,10 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
         r.id: complexes_of(r, spontaneous, settings.max_isozymes) if r.id in catalysed else []
         for r in source.reactions
     }
-    proteome, matcher, tables = _match_tables(source, complexes, settings)
+    by_class = isinstance(settings.default_kcat, Mapping)
+    classes = reaction_classes(draft, exchanges, growth, complexes) if by_class else {}
+    supply = add_externals(draft, exchanges, growth, settings)
+    proteome, matcher, tables = _match_tables(draft, complexes, classes, settings)
 
     makeup = split_biomass(draft, growth, settings.protein_share)
     set_maintenance(draft, maintenance)
@@ -84,11 +89,12 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
     is_overfed = feeding.warn_of_unmeant_food(start.value)
     prices = scarcity_prices(draft, fba, growth.id, start) if proteome.has_sequences else []
     translation = Translation(draft, growth, makeup, prices, settings)
-    enzyme_ids = {}
+    enzyme_ids, enzymes = {}, {}
     for genes in dict.fromkeys(genes for options in complexes.values() for genes in options):
-        enzyme = proteome.enzyme(genes, matcher.complex_masses.get(genes, []))
+        enzyme = matcher.enzyme(genes)
         names = [source.genes.get_by_id(gene).name or gene for gene in genes]
         enzyme_ids[genes] = translation.add_enzyme(enzyme, names).id
+        enzymes[enzyme_ids[genes]] = enzyme
     if not enzyme_ids:
         _checks.warn(f"{source.id!r} has no gene rules, so no reaction gets an enzyme.")
     if translation.averaged:
@@ -100,11 +106,12 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
     ceiling = check_against_source(
         draft,
         growth,
-        source_fba(source, additions, supply.rates, pools),
+        source_fba(source, additions, supply.rates, pools, kept_in),
         feeding,
         may_be_boundless=is_overfed or not supply.is_limited,
     )
 
+    unused_levels = apply_levels(draft, enzymes, proteome, makeup.protein_share, settings)
     respiration, atp_yield = add_respiration(draft, maintenance, hydrolyses, translation, settings)
 
     model = draft.assemble()
@@ -121,12 +128,15 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
             "fba_growth_rate": fba_rate,
             "biomass_reaction": growth.id,
             "respiration": respiration,
+            "ribosomes": translation.ribosomes,
             "tables": tables,
             "parameters": {
-                "default_kcat": float(settings.default_kcat),
+                **_default_kcats(settings),
+                "kcat_factor": float(settings.kcat_factor),
                 "default_mass": float(settings.default_mass),
                 "translation_rate": float(settings.translation_rate),
                 "ribosome_length": float(settings.ribosome_length),
+                "idle_ribosomes": float(settings.idle_ribosomes),
                 "enzyme_share": float(settings.enzyme_share),
                 "protein_share": float(makeup.protein_share),
                 "growth_atp": makeup.growth_atp,
@@ -134,30 +144,45 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
                 "endogenous_yield": atp_yield,
             },
             "remarks": draft.remarks,
-            "unmatched": matcher.unmatched + proteome.unmatched,
+            "unmatched": matcher.unmatched + proteome.unmatched + unused_levels,
         },
     )
     return Built(model, fba_rate, ceiling, supply.withheld)
 
 
+def _default_kcats(settings: Settings) -> dict[str, float]:
+    default = settings.default_kcat
+    if not isinstance(default, Mapping):
+        return {"default_kcat": float(default)}
+    by_class = {f"{name}_kcat": float(value) for name, value in default.items()}
+    return {"default_kcat": by_class.pop("other_kcat")} | by_class
+
+
 def _match_tables(
-    source: cobra.Model, complexes: Mapping[str, list[Complex]], settings: Settings
+    draft: Draft,
+    complexes: Mapping[str, list[Complex]],
+    classes: Mapping[str, str],
+    settings: Settings,
 ) -> tuple[Proteome, KcatMatcher, list[str]]:
     """Read both tables, refusing one that has nothing to do with the model."""
-    kcats, proteins = settings.kcats, settings.proteins
-    if kcats is None and settings.kcat_unit is not None:
-        raise InputError("kcat_unit is the unit of a kcats table, and none is given.")
-    names = GeneNames(source.genes)
+    source, kcats, proteins = draft.source, settings.kcats, settings.proteins
     protein_table = None if proteins is None else read_proteins(proteins)
-    proteome = Proteome(names, protein_table, settings.default_mass)
+    proteome = Proteome(GeneNames(source.genes), protein_table, settings.default_mass)
     if protein_table is not None and not len(proteome):
         raise InputError(
             f"{protein_table.name}: no row names a gene of {source.id!r}. The table has "
             f"{_checks.listing(protein_table.rows['names'].str[0], 3)}; the model has "
             f"{_checks.listing(source.genes.list_attr('id'), 3) or 'no genes'}."
         )
-    kcat_table = None if kcats is None else read_kcats(kcats, unit=settings.kcat_unit)
-    matcher = KcatMatcher(kcat_table, complexes, names, proteome, settings.default_kcat)
+    kcat_table = None
+    if kcats is not None:
+        kcat_table = read_kcats(kcats, unit=settings.kcat_unit, columns=settings.kcat_columns)
+    matcher = KcatMatcher(kcat_table, complexes, proteome, classes, settings)
+    if kcat_table is not None and (matcher.is_per_chain or settings.kcat_columns):
+        draft.remarks.append(
+            f"Kcats are from {' and '.join(kcat_table.columns)}, for "
+            f"{'one copy of each chain' if matcher.is_per_chain else 'whole complexes'}."
+        )
     if kcat_table is not None and not matcher.matched:
         first = next(row for row in matcher.unmatched if row.row == kcat_table.rows["row"].iloc[0])
         catalysed = [key for key, options in complexes.items() if options]

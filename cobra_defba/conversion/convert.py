@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 
 import cobra
@@ -14,10 +14,12 @@ from .._files import PathLike
 from ..errors import InfeasibleError, InputError, SolveError
 from ..io.cobra_formats import read_cobra_model
 from ..io.tables.files import TableSource
+from ..io.tables.levels import LevelSource
 from ..methods.rba import rba
 from ..model import DefbaModel, Monod, traits_of
 from ..solution import BalancedGrowth
 from .build import build_model
+from .growth_limits import binding_caps, without_caps
 from .self_check import TOLERANCE
 from .settings import Settings
 from .start import batch_defaults, run_defaults, start_from
@@ -26,19 +28,26 @@ from .start import batch_defaults, run_defaults, start_from
 def convert(
     model: cobra.Model | PathLike,
     *,
+    preset: str | None = None,
     kcats: TableSource | None = None,
     proteins: TableSource | None = None,
     medium: Mapping[str, float] | None = None,
     base_medium: Mapping[str, float] | TableSource | None = None,
     biomass: float = Settings.biomass,
     volume: float = Settings.volume,
-    default_kcat: float = Settings.default_kcat,
+    default_kcat: float | Mapping[str, float] = Settings.default_kcat,
     uptake_limits: bool | Mapping[str, float | Monod] = True,
     reuse_products: bool | Collection[str] = True,
     kcat_unit: str | None = None,
+    kcat_column: str | Sequence[str] = (),
+    kcat_per: str | None = None,
+    kcat_factor: float = Settings.kcat_factor,
+    initial_proteins: LevelSource | None = None,
+    protein_caps: LevelSource | None = None,
     default_mass: float = Settings.default_mass,
     translation_rate: float = Settings.translation_rate,
     ribosome_length: float = Settings.ribosome_length,
+    idle_ribosomes: float = Settings.idle_ribosomes,
     enzyme_share: float = Settings.enzyme_share,
     protein_share: float | None = None,
     starvation_decay: float | None = None,
@@ -56,8 +65,12 @@ def convert(
     ----------
     model : cobra.Model or path
         The source, or a file in a format that COBRApy reads. It is not changed.
+    preset : {"ecoli", "yeast"}, optional
+        Defaults for that organism: kcats by class of reaction, and ribosomes as measured.
+        Options that you give replace them.
     kcats : path or DataFrame, optional
-        Turnover numbers by reaction or by gene: plain, DLKcat/GECKO, ECMpy or a saved report.
+        Turnover numbers by reaction or by gene: plain, in vivo, DLKcat/GECKO, ECMpy or a saved
+        report.
     proteins : path or DataFrame, optional
         Masses, sequences and subunit counts by gene: plain, UniProt or FASTA.
     medium : mapping, optional
@@ -72,8 +85,9 @@ def convert(
         Mass at time 0, g.
     volume : float
         Of the culture at time 0, L. ``medium`` and ``biomass`` are amounts in all of it.
-    default_kcat : float
-        For reactions without a row in ``kcats``, 1/s.
+    default_kcat : float or mapping
+        For reactions without a row in ``kcats``, 1/s. A mapping has one for each class of
+        reaction: "fermentation", "membrane", "respiration", "biosynthesis" and "other".
     uptake_limits : bool or mapping
         True keeps the source's uptake limits, per gram, and gives other substrates as much
         carbon as the main one. False leaves uptake to the transporters. A mapping is True
@@ -85,12 +99,24 @@ def convert(
     kcat_unit : str, optional
         The unit of the values in ``kcats``, such as "1/min", if it is not 1/s and the table
         does not state it.
+    kcat_column : str or list of str, optional
+        The header of the kcats in ``kcats``. Several give their geometric mean.
+    kcat_per : {"chain", "complex"}, optional
+        Whether those are for one copy of each chain, as in vivo tables are by default, or for
+        the enzyme with all its subunits, as other tables are.
+    kcat_factor : float
+        Multiplies every kcat of metabolism, such as the ``factor`` that ``calibrate`` found.
+    initial_proteins, protein_caps : path, DataFrame or mapping, optional
+        Measured levels by gene, in mg/g unless the table states a unit. The enzymes start at
+        the first, and never exceed the second.
     default_mass : float
         Of a gene's protein without a row in ``proteins``, Da.
     translation_rate : float
         Amino acids per ribosome and second.
     ribosome_length : float
         Amino acids in one ribosome.
+    idle_ribosomes : float
+        The share of all protein that is in ribosomes which do not work.
     enzyme_share : float
         The largest share of all protein that enzymes and ribosomes may take.
     protein_share : float, optional
@@ -126,6 +152,7 @@ def convert(
     10.0
     """
     settings = Settings(
+        preset=preset,
         kcats=kcats,
         proteins=proteins,
         medium=medium,
@@ -136,9 +163,15 @@ def convert(
         uptake_limits=uptake_limits,
         reuse_products=reuse_products,
         kcat_unit=kcat_unit,
+        kcat_column=kcat_column,
+        kcat_per=kcat_per,
+        kcat_factor=kcat_factor,
+        initial_proteins=initial_proteins,
+        protein_caps=protein_caps,
         default_mass=default_mass,
         translation_rate=translation_rate,
         ribosome_length=ribosome_length,
+        idle_ribosomes=idle_ribosomes,
         enzyme_share=enzyme_share,
         protein_share=protein_share,
         starvation_decay=starvation_decay,
@@ -163,6 +196,8 @@ def convert(
         start_from(converted, start)
     if growth is not None and growth.growth_rate > 0:
         converted.defaults = batch_defaults(converted, growth)
+        if protein_caps is not None:
+            _warn_of_tight_caps(converted, growth)
         if ceiling is not None and growth.growth_rate > ceiling * (1 + TOLERANCE):
             largest = growth.mass_fractions[converted.enzymes.list_attr("id")].nlargest(3).index
             _checks.warn(
@@ -175,6 +210,7 @@ def convert(
         _checks.warn(
             f"The converted model cannot grow, though FBA gives {plain_rate:.3g}/h: its enzymes "
             "are too slow to pay for maintenance. Check the kcats and their unit."
+            + (" protein_caps may leave too little of one." if protein_caps is not None else "")
         )
     else:
         _checks.warn(
@@ -207,6 +243,18 @@ def _preculture(model: DefbaModel, withheld: Collection[str]) -> BalancedGrowth 
             model.set_monod(reaction, None)
         return rba(model) if withheld or saturating else None
     return None
+
+
+def _warn_of_tight_caps(model: DefbaModel, growth: BalancedGrowth) -> None:
+    if not (caps := binding_caps(model, growth)):
+        return
+    with without_caps(model.enzymes), suppress(SolveError):
+        if (free := rba(model).growth_rate) > 2 * growth.growth_rate:
+            _checks.warn(
+                f"protein_caps slow the cell from {free:.3g}/h to {growth.growth_rate:.3g}/h, "
+                f"first through {_checks.listing(caps, 3)}: the kcats are too low for the measured "
+                'levels. calibrate with method="scale" raises those that are.'
+            )
 
 
 def _saturating(model: DefbaModel) -> list[cobra.Reaction]:

@@ -11,6 +11,8 @@ from ..errors import InputError
 from ..io.sbml.versions import CONVERSION_NOTE
 
 _VERSION = 1
+# On an enzyme: the share of the biomass that it was measured to start with.
+START_NOTE = "defba_start"
 
 
 class Unmatched(NamedTuple):
@@ -49,7 +51,9 @@ def read_record(model: cobra.Model) -> dict[str, Any]:
             f"{model.id!r} has a conversion record of version {version}, and this cobra_defba "
             f"reads version {_VERSION}. Upgrade it."
         )
-    return record
+    # What earlier conversions had no option for.
+    parameters = {"kcat_factor": 1.0, "idle_ribosomes": 0.0} | record.get("parameters", {})
+    return {"ribosomes": ["ribosome"]} | record | {"parameters": parameters}
 
 
 def kcat_note(direction: str, per_second: float, source: str, row: int | None) -> dict[str, str]:

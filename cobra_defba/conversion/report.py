@@ -19,7 +19,8 @@ from ..model import DefbaModel, traits_of
 from ..solution import BalancedGrowth
 from ..solution.summary import Summarised, Summary
 from .enzymes.kcat_matching import DIRECTIONS
-from .growth_limits import binding_bounds, metabolic_reactions
+from .growth_limits import binding_bounds, binding_caps, metabolic_reactions
+from .physiology import Physiology, physiology_of
 from .provenance import Unmatched, kcat_source, read_record
 from .settings import DALTONS_PER_KDA, SECONDS_PER_HOUR
 
@@ -36,10 +37,13 @@ class ConversionReport(Summarised):
 
     Attributes
     ----------
+    physiology : Physiology or None
+        What the cell takes up and gives off in balanced growth; None if it cannot persist.
     kcats : pandas.DataFrame
         A row for each reaction (by its id in the source), enzyme and direction, in 1/s. It can
-        be edited and given to ``convert`` as ``kcats``. ``source`` is "table", "other
-        direction", "isozyme", "default", "calibrated" or "edited". ``sensitivity`` is
+        be edited and given to ``convert`` as ``kcats``. ``source`` is "table", "predicted"
+        (by the table's authors), "other direction", "isozyme", "default", a class such as
+        "fermentation class", "calibrated" or "edited". ``sensitivity`` is
         d ln(growth rate)/d ln(kcat).
     enzymes : pandas.DataFrame
         By enzyme: subunits, mass and its source, whether the amino acids are from a sequence,
@@ -49,6 +53,8 @@ class ConversionReport(Summarised):
     binding_bounds : pandas.Series
         The bounds that balanced growth sits on, mmol/(g h), by reaction. Here and in the growth
         rates, a saturating uptake is taken at the starting concentrations.
+    binding_caps : tuple of str
+        The enzymes whose cap holds back growth, the tightest first.
     growth_rate : float
         Of balanced growth, 1/h; NaN if the cell cannot persist.
     fba_growth_rate : float
@@ -67,6 +73,8 @@ class ConversionReport(Summarised):
     fba_growth_rate: float
     parameters: dict[str, float]
     remarks: tuple[str, ...]
+    physiology: Physiology | None = None
+    binding_caps: tuple[str, ...] = ()
 
     @property
     def limiting(self) -> pd.DataFrame:
@@ -78,7 +86,7 @@ class ConversionReport(Summarised):
     def outliers(self) -> pd.DataFrame:
         """The rows of ``kcats`` from a table that are under 0.01/s or over 100,000/s."""
         unusual = ~self.kcats["kcat"].between(*_USUAL_KCATS)
-        return self.kcats[unusual & (self.kcats[SOURCE_COLUMN] == "table")]
+        return self.kcats[unusual & self.kcats[SOURCE_COLUMN].isin(["table", "predicted"])]
 
     @property
     def default_shares(self) -> pd.Series:
@@ -87,7 +95,8 @@ class ConversionReport(Summarised):
         ``kcats`` and ``masses`` count them. ``sensitivity`` weighs each kcat by how much it
         limits growth.
         """
-        default, weight = self.kcats[SOURCE_COLUMN] == "default", self.kcats["sensitivity"]
+        default = self.kcats[SOURCE_COLUMN].str.endswith(("default", " class"))
+        weight = self.kcats["sensitivity"]
         shares = {
             "kcats": default.mean(),
             "masses": self.enzymes["mass_source"].str.endswith("default").mean(),
@@ -116,6 +125,7 @@ class ConversionReport(Summarised):
         masses = self.enzymes["mass_source"].str.replace(r" row \d+", " table", regex=True)
         reasons = self.unmatched["reason"].str.replace(r" has .*", " has its genes", regex=True)
         facts = {
+            **(self.physiology.summary() if self.physiology else {}),
             "growth rate": (f"{self.growth_rate:.4g}/h" if self.growth_rate >= 0 else "none")
             + (f" (plain FBA {plain:.4g}/h)" if plain >= 0 else ""),
             "kcats": _counts(self.kcats[SOURCE_COLUMN]),
@@ -123,6 +133,7 @@ class ConversionReport(Summarised):
             "amino acids": _counts(self.enzymes["composition"]),
             "on defaults": ", ".join(defaults),
             "binding bounds": _checks.listing(f"{k} {v:g}" for k, v in self.binding_bounds.items()),
+            "binding caps": _checks.listing(self.binding_caps),
             "limiting kcats": ", ".join(limiting),
             "unusual kcats": _checks.listing(self.outliers["reaction"].unique()),
             "unused rows": _counts(self.unmatched["table"] + ": " + reasons, "; "),
@@ -162,6 +173,8 @@ def conversion_report(model: DefbaModel) -> ConversionReport:
         fba_growth_rate=math.nan if plain is None else plain,
         parameters=record["parameters"],
         remarks=tuple(record["remarks"]),
+        physiology=physiology_of(model, growth) if growth else None,
+        binding_caps=tuple(binding_caps(model, growth)) if growth else (),
     )
 
 

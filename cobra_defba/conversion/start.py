@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 
+from .. import _checks
 from ..model import DefbaModel, RunDefaults
 from ..solution import BalancedGrowth
+from .provenance import START_NOTE
 from .source.compounds import carbon_of, is_food
 
 _ROUND_STEPS = (1.0, 2.0, 2.5, 5.0)
@@ -14,12 +16,37 @@ _DOUBLINGS_WITHOUT_LIMIT = 5
 _TIME_PAST_DEPLETION = 1.5
 # A main food brings at least this share of the carbon that the largest does.
 _MAIN_FOOD = 0.5
+# Measured levels are seldom better known than this.
+_SLIGHT = 0.1
 
 
 def start_from(model: DefbaModel, growth: BalancedGrowth) -> None:
-    """Make balanced growth the composition at time 0."""
+    """Make balanced growth the composition at time 0, but for enzymes with measured levels."""
+    amounts = growth.amounts.clip(lower=0.0).to_dict()
+    if measured := [species for species in model.macromolecules if START_NOTE in species.notes]:
+        shares = growth.mass_fractions.clip(lower=0.0).to_dict()
+        shares |= {s.id: min(float(s.notes[START_NOTE]), s.max_fraction) for s in measured}
+        _fit_into_the_cell(model, shares)
+        amounts = {s.id: shares[s.id] * growth.biomass / s.weight for s in model.macromolecules}
     for species in model.macromolecules:
-        species.initial_amount = max(float(growth.amounts[species.id]), 0.0)
+        species.initial_amount = amounts[species.id]
+
+
+def _fit_into_the_cell(model: DefbaModel, shares: dict[str, float]) -> None:
+    """Let the shares add up to 1, with other protein taking what the enzymes leave."""
+    fixed = [species for species in model.macromolecules if species.quota]
+    enzymes = [species.id for species in model.macromolecules if not species.quota]
+    room, wanted = 1 - sum(s.quota for s in fixed), sum(shares[key] for key in enzymes)
+    if wanted > room:
+        shares |= {key: shares[key] * room / wanted for key in enzymes}
+    if wanted > room * (1 + _SLIGHT):
+        _checks.warn(
+            f"With initial_proteins, enzymes and working ribosomes would be {wanted:.1%} of the "
+            f"biomass, and there is room for {room:.1%}. All start at {room / wanted:.0%} of their "
+            "level. Raise enzyme_share to make room."
+        )
+    shares |= {species.id: species.quota for species in fixed}
+    shares[max(fixed, key=lambda s: s.max_fraction).id] += max(room - wanted, 0.0)
 
 
 def batch_defaults(model: DefbaModel, growth: BalancedGrowth) -> RunDefaults:

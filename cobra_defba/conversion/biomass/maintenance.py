@@ -69,7 +69,7 @@ def add_respiration(
         s.compartment for s in draft.species.values() if isinstance(s, External)
     )
     scrap = draft.add_species("biomass_to_respire", "Biomass to respire, in grams").id
-    for part in (translation.rest, translation.other_protein, *translation.catalysts):
+    for part in translation.parts:
         species = part.species
         draft.add_step(
             f"respire_{species.id}",

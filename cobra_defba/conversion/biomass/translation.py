@@ -37,14 +37,14 @@ class Part:
 
 
 class Translation:
-    """Adds the ribosome and the two quota species, and then enzymes one by one.
+    """Adds the ribosome and the quota species, and then enzymes one by one.
 
     Attributes
     ----------
-    rest, other_protein : Part
-        The quota species. One mmol of each is one gram.
-    catalysts : list of Part
-        The ribosome and the enzymes.
+    parts : list of Part
+        All macromolecules. One mmol of a quota species is one gram.
+    ribosomes : list of str
+        The ids of the working ribosomes and of the idle ones, if there are any.
     averaged : list of str
         The enzymes that are made of average protein though their sequence is known.
     """
@@ -75,17 +75,23 @@ class Translation:
         self._ribosome = draft.add_macromolecule(
             "ribosome", "Ribosomal protein", length * makeup.residue_mass, "enzyme"
         )
-        self.catalysts = [self._translate(self._ribosome, {MEAN: length})]
+        ribosome = self._translate(self._ribosome, {MEAN: length})
         protein = draft.add_macromolecule("other_protein", "Other protein", 1.0, "quota")
         protein.quota = makeup.protein_share * (1 - settings.enzyme_share)
-        self.other_protein = self._translate(protein, {MEAN: 1 / makeup.residue_mass})
+        other_protein = self._translate(protein, {MEAN: 1 / makeup.residue_mass})
 
         share = 1 - makeup.protein_share
         rest = draft.add_macromolecule("other_biomass", "Biomass beside protein", 1.0, "quota")
         # Without the upper share, the cheaper of protein and the rest would replace the other.
         rest.quota = rest.max_fraction = share
         growth.stoichiometry = makeup.rest | {rest.id: share}
-        self.rest = Part(rest, carbon_used(draft, makeup.rest) / share)
+        self.parts = [Part(rest, carbon_used(draft, makeup.rest) / share), other_protein, ribosome]
+        self.ribosomes = [self._ribosome.id]
+        if settings.idle_ribosomes:
+            idle = draft.add_macromolecule("idle_ribosome", "Idle ribosomal protein", 1.0, "quota")
+            idle.quota = idle.max_fraction = makeup.protein_share * settings.idle_ribosomes
+            self.parts.append(self._translate(idle, {MEAN: 1 / makeup.residue_mass}))
+            self.ribosomes.append(idle.id)
 
     def add_enzyme(self, enzyme: Enzyme, gene_names: list[str]) -> Macromolecule:
         """Add an enzyme and its synthesis."""
@@ -116,7 +122,7 @@ class Translation:
         composition = "average" if not known else "sequence" if known == len(genes) else "mixed"
         subunits = dict(zip(genes, enzyme.counts, strict=True))
         species.notes = enzyme_notes(subunits, enzyme.mass_source, composition)
-        self.catalysts.append(self._translate(species, residues, " and ".join(genes), top_up))
+        self.parts.append(self._translate(species, residues, " and ".join(genes), top_up))
         return species
 
     def _add_residues(self) -> dict[str, str]:

@@ -9,14 +9,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ...io.tables.kcats import KcatTable
+from ...io.tables.kcats import PREDICTION, KcatTable
 from ..provenance import Unmatched
+from ..settings import Settings
+from .classes import UNMEASURED
 from .gene_rules import Complex
-from .proteins import MASS_TOLERANCE, GeneNames, Proteome
+from .proteins import MASS_TOLERANCE, Enzyme, Proteome
 
 DIRECTIONS = ("forward", "backward")
 # How closely a row names an enzyme. Only the closest rows count.
 _WHOLE_COMPLEX, _SUBUNIT, _ANY_ENZYME = 2, 1, 0
+# Da. The kcat of a class is for an enzyme of this mass, and rises with the root of the mass.
+_TYPICAL_MASS = 45_000.0
 # What GECKO, ECMpy and AutoPACMEN add to the id of a reaction that they split.
 _PART = re.compile(
     r"(.+?)(?:_GPRSPLIT_\d+)?(?:(_REV|_reverse|_TG_reverse)|_TG_forward)?(?:No\d+|_EXP_\d+|_num\d+)?"
@@ -33,14 +37,19 @@ class Kcat:
     low: float = math.nan
     high: float = math.nan
 
+    def times(self, factor: float) -> Kcat:
+        """Return it, and its range, multiplied."""
+        value, low, high = factor * self.value, factor * self.low, factor * self.high
+        return replace(self, value=value, low=low, high=high)
+
 
 class KcatMatcher:
     """Matches a table to the enzymes of a model, and fills the gaps.
 
     Attributes
     ----------
-    complex_masses : dict
-        The masses (Da, with the row) that the table has for each complex.
+    is_per_chain : bool
+        Whether the table's kcats are for one copy of each chain, and not for the whole complex.
     unmatched : list
         The rows that gave nothing, and why.
     matched : set of int
@@ -51,14 +60,17 @@ class KcatMatcher:
         self,
         table: KcatTable | None,
         enzymes: Mapping[str, list[Complex]],
-        names: GeneNames,
         proteome: Proteome,
-        default: float,
+        classes: Mapping[str, str],
+        settings: Settings,
     ) -> None:
-        self._enzymes, self._names, self._proteome = enzymes, names, proteome
-        self._default = Kcat(default, "default")
+        self._enzymes, self._names, self._proteome = enzymes, proteome.names, proteome
+        self._classes, self._default = classes, settings.default_kcat
+        self._factor = settings.kcat_factor
+        stated = "chain" if table is not None and table.is_per_chain else "complex"
+        self.is_per_chain = (settings.kcat_per or stated) == "chain"
         self._best: dict[tuple[str, Complex, str], tuple[tuple[int, ...], Kcat]] = {}
-        self.complex_masses: dict[Complex, list[tuple[float, int]]] = defaultdict(list)
+        self._masses: dict[Complex, list[tuple[float, int]]] = defaultdict(list)
         self.unmatched: list[Unmatched] = []
         self.matched: set[int] = set()
         if table is None:
@@ -86,8 +98,24 @@ class KcatMatcher:
         self.unmatched += [miss for row, miss in self._misses.items() if row not in self.matched]
         self.unmatched = sorted(set(self.unmatched))
 
+    def enzyme(self, genes: Complex) -> Enzyme:
+        """Return a complex, with what the table says of its mass."""
+        return self._proteome.enzyme(genes, self._masses.get(genes, []))
+
     def kcat(self, reaction: str, genes: Complex, direction: str) -> Kcat:
-        """Return the table's kcat, else the nearest one of the same reaction, else the default."""
+        """Return the kcat of a whole complex: the table's, else that of its class or of all."""
+        enzyme = self.enzyme(genes)
+        copies = enzyme.mass / enzyme.unit_mass
+        if found := self._in_table(reaction, genes, direction):
+            return found.times(self._factor * (copies if self.is_per_chain else 1.0))
+        if not isinstance(self._default, Mapping):
+            return Kcat(self._factor * self._default, "default")
+        name = self._classes.get(reaction, "other")
+        size = copies * math.sqrt(enzyme.unit_mass / _TYPICAL_MASS)
+        return Kcat(self._factor * size * self._default[name], f"{name} class")
+
+    def _in_table(self, reaction: str, genes: Complex, direction: str) -> Kcat | None:
+        """Return the table's kcat, else the nearest one of the same reaction."""
         opposite = DIRECTIONS[direction == "forward"]
         isozymes = [other for other in self._enzymes[reaction] if other != genes]
         for owners, side, source in (
@@ -100,7 +128,7 @@ class KcatMatcher:
             if found := [self._best[key][1] for key in keys if key in self._best]:
                 best = max(found, key=lambda kcat: kcat.value)
                 return replace(best, source=source or best.source)
-        return self._default
+        return None
 
     def _places(self, row: Any) -> list[tuple[str, Any]]:
         """Return the reactions that a row speaks of, each with the row as it holds there."""
@@ -149,18 +177,32 @@ class KcatMatcher:
                 continue
             self.matched.add(row.row)
             if closeness == _WHOLE_COMPLEX and not math.isnan(row.mass):
-                self.complex_masses[owners[0]].append((row.mass, row.row))
-            if row.origin == "fill":
-                reason = "the kcat is a filler, not a measurement"
+                self._masses[owners[0]].append((row.mass, row.row))
+            if counts := {self._names.find(name): n for name, n in row.subunits.items()}:
+                for owner in owners:
+                    mass = sum(counts.get(g, 1) * self._proteome.chain(g).mass for g in owner)
+                    self._masses[owner].append((mass, row.row))
+            if reason := self._objection(reaction, row):
                 self.unmatched.append(Unmatched("kcats", row.row, row.label, reason))
                 continue
             for owner in owners:
                 self._offer(reaction, owner, row, closeness)
 
+    def _objection(self, reaction: str, row: Any) -> str:
+        """Say why the kcat of a row that fits is not used, if it is not."""
+        if row.origin == "fill":
+            return "the kcat is a filler, not a measurement"
+        is_guess = row.origin == PREDICTION and self._classes.get(reaction, "other") in UNMEASURED
+        if is_guess and isinstance(self._default, Mapping):
+            return "the kcat of its class replaces the prediction"
+        return ""
+
     def _offer(self, reaction: str, owner: Complex, row: Any, closeness: int) -> None:
+        source = "predicted" if row.origin == PREDICTION else "table"
         # An exported default that nobody edited is still a default.
-        untouched = row.origin == "default" and math.isclose(row.kcat, self._default.value)
-        kcat = Kcat(row.kcat, "default" if untouched else "table", row.row, row.low, row.high)
+        if row.origin == "default" and not isinstance(self._default, Mapping):
+            source = "default" if math.isclose(row.kcat, self._default) else source
+        kcat = Kcat(row.kcat, source, row.row, row.low, row.high)
         rank = (bool(row.reaction), closeness, row.direction != "both")
         for direction in DIRECTIONS if row.direction == "both" else (row.direction,):
             key = (reaction, owner, direction)

@@ -49,6 +49,11 @@ class Enzyme:
         """Da."""
         return sum(n * chain.mass for n, chain in zip(self.counts, self.chains, strict=True))
 
+    @property
+    def unit_mass(self) -> float:
+        """Of one copy of each chain, Da."""
+        return sum(chain.mass for chain in self.chains)
+
 
 class GeneNames:
     """Finds a gene by its id, else by its name or an accession that only it has."""
@@ -110,6 +115,7 @@ class Proteome:
     """
 
     def __init__(self, names: GeneNames, table: ProteinTable | None, default_mass: float) -> None:
+        self.names, self.default_mass = names, default_mass
         self._default = Chain(default_mass, "default")
         self._chains: dict[str, Chain] = {}
         self.unmatched: list[Unmatched] = []

@@ -9,11 +9,14 @@ from typing import Any
 
 import cobra
 
+from ... import _checks
 from ...model import External, Monod
+from ..presets import PRESETS
 from ..settings import Settings
-from ..source.compounds import carbon_of, elements, is_food
+from ..source.compounds import METABOLITES, carbon_of, elements, identify, is_food
 from ..source.draft import NO_BOUND, SURFACE, Draft, Step, copy_species
 from ..source.exchanges import Exchange, by_species, ids_in
+from ..source.fba import without_uptake
 from .base_medium import (
     USUAL_CARBON_UPTAKE,
     carbon_rate,
@@ -110,6 +113,21 @@ def add_externals(
         is_limited=is_limited,
         laws={step.id: attached(laws[key], step, externals) for key, step in inlets.items()},
     )
+
+
+def close_spills(draft: Draft, exchanges: list[Exchange], preset: str | None) -> list[str]:
+    """Shut in what the preset's organism keeps, unless the source forces it out. Return that."""
+    kept = {name: METABOLITES[name] for name in (PRESETS[preset].kept_in if preset else ())}
+    free = {e.species: e for e in exchanges if e.uptake >= 0 and not e.is_closed}
+    found = identify([draft.species[key] for key in free], kept)
+    closed = []
+    for name, key in found.items():
+        for step in free[key].steps:
+            step.limits = without_uptake(step.limits, -step.stoichiometry[key])
+            closed.append(f"{name} ({step.id})")
+    if closed:
+        draft.remarks.append(f"The preset shuts the secretion of {_checks.listing(closed)}.")
+    return list(found.values())
 
 
 def _base(

@@ -21,12 +21,17 @@ def source_fba(
     additions: Additions,
     uptakes: Mapping[str, float],
     lifted: Collection[str],
+    kept_in: Collection[str],
 ) -> Fba:
-    """Return the source's LP, with other limits on some uptakes and no balance of the lifted."""
+    """Return the source's LP, with other limits on some exchanges and no balance of the lifted."""
     columns: Columns = {
         r.id: ({m.id: n for m, n in r.metabolites.items() if m.id not in lifted}, r.bounds)
         for r in source.reactions
     }
+    for key in kept_in:
+        for reaction in _inlets(source.metabolites.get_by_id(key), lifted):
+            terms, limits = columns[reaction.id]
+            columns[reaction.id] = (terms, without_uptake(limits, -terms[key]))
     for key, rate in uptakes.items():
         for reaction in _inlets(source.metabolites.get_by_id(key), lifted):
             terms, limits = columns[reaction.id]

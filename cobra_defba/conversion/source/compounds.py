@@ -104,7 +104,7 @@ HYDROLYSIS_PRODUCTS = {
     ),
     "proton": _compound("h proton", "h C00080 cpd00067 CHEBI:15378", "H"),
 }
-_MINERALS = {
+MINERALS = {
     "water": HYDROLYSIS_REACTANTS["water"],
     "phosphate": HYDROLYSIS_PRODUCTS["phosphate"],
     "proton": HYDROLYSIS_PRODUCTS["proton"],
@@ -112,6 +112,13 @@ _MINERALS = {
     "carbon dioxide": _compound("carbondioxide co2", "co2 C00011 cpd00011", "CO2"),
     "ammonium": _compound("ammonium ammonia nh4 nh3", "nh4 C00014 C01342 cpd00013", "H4N"),
     "sulfate": _compound("sulfate sulphate so4", "so4 C00059 cpd00048", "O4S"),
+}
+# Too many compounds share the formulas of these.
+METABOLITES = {
+    "glucose": _compound("glucose dglucose", "glc__D glc C00031 cpd00027 CHEBI:4167", ""),
+    "pyruvate": _compound("pyruvate", "pyr C00022 cpd00020 CHEBI:15361", ""),
+    "acetaldehyde": _compound("acetaldehyde", "acald C00084 cpd00071 CHEBI:15343", ""),
+    "diphosphate": _compound("diphosphate pyrophosphate", "ppi C00013 cpd00012 CHEBI:33019", ""),
 }
 
 
@@ -130,7 +137,7 @@ def carbon_of(species: cobra.Metabolite) -> float:
 
 def is_basic(species: cobra.Metabolite) -> bool:
     """Tell whether a species is one of the few minerals that nearly every medium has."""
-    return bool(identify([species], _MINERALS))
+    return bool(identify([species], MINERALS))
 
 
 def is_food(species: cobra.Metabolite) -> bool | None:

@@ -1,9 +1,11 @@
-"""Reading turnover numbers in the plain, DLKcat/GECKO and ECMpy layouts."""
+"""Reading turnover numbers in the plain, DLKcat/GECKO, ECMpy and in vivo layouts."""
 
 from __future__ import annotations
 
 import math
 import re
+import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,28 +15,28 @@ from ..._checks import factor_range, positive
 from ...errors import InputError
 from .cells import SECONDS, folded, is_gap, key, per_time_unit, readings, shown
 from .files import TableSource, find_table, load
+from .kcat_columns import EXPECTED, KNOWN_UNITS, holds_kcats, kcat_columns
 from .masses import mass_column, read_mass
 from .sheets import Row
 from .table import INDEX_HEADERS, Table, nothing_usable, skipped_frame
 
 # Two columns of a saved conversion report, which is a plain table.
 MASS_COLUMN, SOURCE_COLUMN = "enzyme_mass_da", "source"
-_COLUMNS = ["row", "label", "reaction", "genes", "direction", "isozyme"]
+# The origin of a kcat that its table shows to be no measurement.
+PREDICTION = "prediction"
+_COLUMNS = ["row", "label", "reaction", "genes", "subunits", "direction", "isozyme"]
 _COLUMNS += ["kcat", "low", "high", "origin", "mass"]
-_EXPECTED = (
-    "A kcat table needs the columns 'reaction' and 'kcat', or 'genes' and 'kcat', unless it is "
-    "the output of DLKcat (six columns, no header) or ECMpy."
-)
-_KNOWN_UNITS = "Use 1/s, 1/min or 1/h."
-_ID_HEADERS = ("reaction", "reaction_id", "reactions", "rxn", "rxn_id", "rxns", "reactionid", "id")
+_ID_HEADERS = (
+    "reaction", "reaction_id", "reactions", "rxn", "rxn_id", "rxns", "reactionid", "id",
+    "react_id", "reaction_model_name",
+)  # fmt: skip
 _GENE_HEADERS = ("genes", "gene", "gene_ids", "gene_id")
 _PROTEIN_HEADERS = ("proteins", "protein", "uniprot", "uniprot_id")
 _DLKCAT_HEADER = ["reaction", "gene", "substrate", "smiles", "sequence", "kcat"]
-_KCAT_HEADER = re.compile(r"k_?cats?(?:_values?)?(?:_(.*))?")
-_RANGE_ENDS = {"low": "low", "lower": "low", "high": "high", "upper": "high"}
 _SUFFIXES = {
     "dlkcat": re.compile(r"(.+?)(_REV)?(?:_EXP_(\d{1,6}))?", re.IGNORECASE | re.DOTALL),
     "ecmpy": re.compile(r"(.+?)(_reverse)?(?:_num(\d{1,6}))?", re.IGNORECASE | re.DOTALL),
+    "in vivo": re.compile(r"(.+?)(?:(_b|_reverse)|_f)?()", re.DOTALL),
 }
 _DIRECTIONS = {
     **dict.fromkeys(("forward", "forwards", "fwd", "f"), "forward"),
@@ -52,24 +54,32 @@ class KcatTable:
     ----------
     rows : pandas.DataFrame
         ``row`` (line in the file), ``label`` (the id as written), ``reaction`` (empty for any),
-        ``genes`` (a frozenset; empty for any), ``direction`` ("forward", "backward" or "both"),
-        ``isozyme``, ``kcat``, ``low`` and ``high`` (1/s), ``origin`` and ``mass`` (of the
-        complex, Da).
+        ``genes`` (a frozenset; empty for any), ``subunits`` (counts by gene, where one is not 1),
+        ``direction`` ("forward", "backward" or "both"), ``isozyme``, ``kcat``, ``low`` and
+        ``high`` (1/s), ``origin`` and ``mass`` (of the complex, Da).
     skipped : pandas.DataFrame
         ``row``, ``label`` and ``reason`` for each row that has no kcat.
     layout : str
-        "plain", "dlkcat" or "ecmpy".
+        "plain", "dlkcat", "ecmpy" or "in vivo".
     name : str
         What messages call the table.
+    columns : list of str
+        The headers of the kcats.
+    is_per_chain : bool
+        Whether the table shows that its kcats are for one copy of each chain.
     """
 
     rows: pd.DataFrame
     skipped: pd.DataFrame
     layout: str
     name: str
+    columns: list[str]
+    is_per_chain: bool
 
 
-def read_kcats(source: TableSource, *, unit: str | None = None) -> KcatTable:
+def read_kcats(
+    source: TableSource, *, unit: str | None = None, columns: Sequence[str] = ()
+) -> KcatTable:
     """Read a table of turnover numbers.
 
     Parameters
@@ -79,11 +89,13 @@ def read_kcats(source: TableSource, *, unit: str | None = None) -> KcatTable:
     unit : str, optional
         The unit of the table's values, such as "1/min". 1/s if neither this nor the table
         states one.
+    columns : list of str, optional
+        The headers of the kcats. Several give their geometric mean.
     """
-    table = find_table(*load(source, "kcat"), _starts_table, _EXPECTED)
+    table = find_table(*load(source, "kcat"), lambda row: _starts_table(row, columns), EXPECTED)
     if _is_dlkcat_row(table.header.cells):
         _add_dlkcat_header(table)
-    reader = _Reader(table, unit)
+    reader = _Reader(table, unit, columns)
     records, skipped = [], []
     for row in table.rows:
         label = reader.reaction(row) or reader.enzyme(row)
@@ -94,14 +106,18 @@ def read_kcats(source: TableSource, *, unit: str | None = None) -> KcatTable:
     if not records:
         raise nothing_usable(table.name, "kcat", skipped)
     rows = pd.DataFrame(records, columns=_COLUMNS).astype({"isozyme": "Int64"})
-    return KcatTable(rows, skipped_frame(skipped), reader.layout, table.name)
+    headers = [str(table.header.cells[position]) for position in reader.values.kcats]
+    return KcatTable(
+        rows, skipped_frame(skipped), reader.layout, table.name, headers, reader.values.is_per_chain
+    )
 
 
-def _starts_table(cells: list[Any]) -> bool:
+def _starts_table(cells: list[Any], columns: Sequence[str]) -> bool:
     keys = [key(cell) for cell in cells]
     named = (*_ID_HEADERS, *_GENE_HEADERS, *_PROTEIN_HEADERS, "kcat_mw")
     has_ids = keys[0] in INDEX_HEADERS or any(name in named for name in keys)
-    return (has_ids and any(map(_KCAT_HEADER.fullmatch, keys))) or _is_dlkcat_row(cells)
+    has_kcats = any(map(holds_kcats, keys)) or any(key(name) in keys for name in columns)
+    return (has_ids and has_kcats) or _is_dlkcat_row(cells)
 
 
 def _is_dlkcat_row(cells: list[Any]) -> bool:
@@ -127,7 +143,7 @@ def _add_dlkcat_header(table: Table) -> None:
 class _Reader:
     """Knows a table's layout, columns and unit, and reads its rows."""
 
-    def __init__(self, table: Table, unit: str | None) -> None:
+    def __init__(self, table: Table, unit: str | None, columns: Sequence[str]) -> None:
         self.table = table
         keys = set(table.keys)
         self.layout = "plain"
@@ -138,7 +154,7 @@ class _Reader:
                 self.layout = "dlkcat"
         self.genes, self.proteins = table.column(*_GENE_HEADERS), table.column(*_PROTEIN_HEADERS)
         self.id = self._id_column()
-        self.direction = table.column("direction")
+        self.direction, self.counts = table.column("direction"), table.column("stoicho")
         self.units = table.column("unit", "units", "kcat_unit", "kcat_units")
         self.origin = self.mass = None
         if self.layout == "ecmpy":
@@ -148,13 +164,17 @@ class _Reader:
         self.stated: dict[str, str] = {}  # each unit of time, and what states it
         if unit is not None:
             if not isinstance(unit, str) or (per := per_time_unit(unit)) is None:
-                raise InputError(f"The kcat unit {unit!r} is unknown. {_KNOWN_UNITS}")
+                raise InputError(f"The kcat unit {unit!r} is unknown. {KNOWN_UNITS}")
             self.stated[per] = "the unit argument"
-        self.kcat, self.low, self.high = self._value_columns()
+        self.values = values = kcat_columns(table, columns)
+        if values.is_in_vivo and self.layout == "plain" and self.direction is None:
+            self.layout = "in vivo"
+        self.stated |= {per: at for per, at in values.units.items() if per not in self.stated}
+        self._one_unit(table.header, self.stated)
         row_units = {table.text(row, self.units) for row in table.rows}
         self.mixes_units = any(per_time_unit(text) not in (None, "s") for text in row_units)
         self._check_title()
-        table.learn_decimal_mark([self.kcat, self.low, self.high])
+        table.learn_decimal_mark([*values.kcats, values.low, values.high])
 
     def _id_column(self) -> int | None:
         table = self.table
@@ -168,41 +188,7 @@ class _Reader:
             return None
         if not table.rows:
             raise nothing_usable(table.name, "kcat", [])
-        raise table.error(table.header, f"no column holds reaction ids. {_EXPECTED}")
-
-    def _value_columns(self) -> tuple[int, int | None, int | None]:
-        table, keys = self.table, self.table.keys
-        if "kcat_min" in keys or "kcat_max" in keys:
-            raise table.error(
-                table.header,
-                "'kcat_min' may be a minimum or a unit. Name a range 'kcat_low' and 'kcat_high', "
-                "and write the unit as 'kcat (1/min)'.",
-            )
-        found: dict[str, list[int]] = {"": [], "low": [], "high": []}
-        unknown = {}
-        for position, cell in enumerate(table.header.cells):
-            words = keys[position].split("_")
-            role = next((_RANGE_ENDS[word] for word in words if word in _RANGE_ENDS), "")
-            name = "_".join(word for word in words if word not in (*_RANGE_ENDS, "bound"))
-            if not (match := _KCAT_HEADER.fullmatch(name)):
-                continue
-            rest = match[1] or ""
-            if per := per_time_unit(rest):
-                self.stated.setdefault(per, f"the header {shown(cell)}")
-            if per or not rest:
-                found[role].append(position)
-            elif role or re.search(r"[(\[/]|per", folded(cell)):
-                unknown[role] = cell
-        for role, cell in unknown.items():
-            if not found[role]:
-                raise table.error(
-                    table.header, f"the unit in {shown(cell)} is unknown. {_KNOWN_UNITS}"
-                )
-        kcat = table.only(found[""], "kcat")
-        if kcat is None:
-            raise table.error(table.header, f"no column is named 'kcat'. {_EXPECTED}")
-        self._one_unit(table.header, self.stated)
-        return kcat, table.only(found["low"], "low end"), table.only(found["high"], "high end")
+        raise table.error(table.header, f"no column holds reaction ids. {EXPECTED}")
 
     def _one_unit(self, row: Row, stated: dict[str, str]) -> str:
         if len(stated) > 1:
@@ -239,10 +225,19 @@ class _Reader:
 
     def gap(self, row: Row, label: str) -> str:
         """Say why a row has no kcat, or nothing if it has one."""
-        value = self.table.number(row, self.kcat, f"the kcat of {shown(label)}")
-        if value is None or (self.layout != "plain" and (value == 0 or math.isnan(value))):
-            return f"the kcat is {self.table.text(row, self.kcat) or 'empty'}"
-        return ""
+        if self._numbers(row, label):
+            return ""
+        return f"the kcat is {self.table.text(row, self.values.kcats[0]) or 'empty'}"
+
+    def _numbers(self, row: Row, label: str) -> dict[int, float]:
+        """Return a row's kcats by column. To a program's table, 0 and NaN are gaps too."""
+        what = f"the kcat of {shown(label)}"
+        values = {column: self.table.number(row, column, what) for column in self.values.kcats}
+        return {
+            column: positive(value, f"{self.table.where(row)}: {what}")
+            for column, value in values.items()
+            if value is not None and (self.layout == "plain" or value < 0 or value > 0)
+        }
 
     def record(self, row: Row, label: str) -> tuple[Any, ...]:
         """Return the values of a row that has a kcat."""
@@ -255,15 +250,26 @@ class _Reader:
             isozyme = int(match[3]) if match[3] else None
         seconds = SECONDS[self._unit(row)]
         kcats = [value / seconds for value in self._kcats(row, label)]
-        origin = table.text(row, self.origin)
+        origin = PREDICTION if self._is_predicted(row, label) else table.text(row, self.origin)
         mass = read_mass(table, row, self.mass, label, gaps=self.layout != "plain")
-        return row.line, label, reaction, self._genes(row), direction, isozyme, *kcats, origin, mass
+        genes = self._genes(row)
+        enzyme = frozenset(genes), self._subunits(row, genes)
+        return row.line, label, reaction, *enzyme, direction, isozyme, *kcats, origin, mass
+
+    def _is_predicted(self, row: Row, label: str) -> bool:
+        twins, what = self.values.twins, f"the kcat of {shown(label)}"
+        return all(
+            column in twins
+            and not math.isclose(self.table.number(row, twins[column], what) or 0.0, value)
+            for column, value in self._numbers(row, label).items()
+        )
 
     def _kcats(self, row: Row, label: str) -> tuple[float, float, float]:
-        table, what = self.table, f"the kcat of {shown(label)}"
-        kcat = positive(table.number(row, self.kcat, what), f"{table.where(row)}: {what}")
-        what = f"the kcat range of {shown(label)}"
-        ends = [table.number(row, column, f"an end of {what}") for column in (self.low, self.high)]
+        table, what = self.table, f"the kcat range of {shown(label)}"
+        kcat, *others = self._numbers(row, label).values()
+        kcat = statistics.geometric_mean([kcat, *others]) if others else kcat
+        columns = self.values.low, self.values.high
+        ends = [table.number(row, column, f"an end of {what}") for column in columns]
         if ends == [None, None]:
             return kcat, math.nan, math.nan
         if None in ends:
@@ -286,7 +292,7 @@ class _Reader:
                 )
             return self._one_unit(row, self.stated)
         if (per := per_time_unit(text)) is None:
-            raise self.table.error(row, f"the unit {shown(text)} is unknown. {_KNOWN_UNITS}")
+            raise self.table.error(row, f"the unit {shown(text)} is unknown. {KNOWN_UNITS}")
         return self._one_unit(row, {per: "the unit column", **self.stated})
 
     def _direction(self, row: Row) -> str:
@@ -299,7 +305,7 @@ class _Reader:
             )
         return _DIRECTIONS[folded(text)]
 
-    def _genes(self, row: Row) -> frozenset[str]:
+    def _genes(self, row: Row) -> list[str]:
         text = self.enzyme(row)
         words = re.findall(r"[^\s;,+&()]+", text)
         if any(word.lower() in ("or", "|", "||") for word in words):
@@ -308,4 +314,18 @@ class _Reader:
                 f"the genes {shown(text)} name several enzymes. Give each isozyme its own row, "
                 "or leave the cell empty for all of them.",
             )
-        return frozenset(word for word in words if word.lower() != "and")
+        return [word for word in words if word.lower() != "and"]
+
+    def _subunits(self, row: Row, genes: list[str]) -> dict[str, int]:
+        """Read GECKO's counts, such as "2 + 1", which follow the order of the genes."""
+        text = self._cell(row, self.counts)
+        if not re.search(r"[^1+\s]|11", text):
+            return {}
+        counts = re.split(r"\s*\+\s*", text.strip())
+        if len(counts) != len(genes) or not all(re.fullmatch(r"[1-9]\d{0,3}", n) for n in counts):
+            raise self.table.error(
+                row,
+                f"the subunit counts {shown(text)} do not fit the row's {len(genes)} genes. "
+                "Give a whole number for each, as in '2 + 1'.",
+            )
+        return dict(zip(genes, map(int, counts), strict=True))
