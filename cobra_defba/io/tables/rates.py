@@ -20,7 +20,7 @@ _EXPECTED = "A table of rates needs a column 'growth_rate', and one for each mea
 _GROWTH = ("growth_rate", "growth", "mu", "μ", "growth_per_h", "growth_rate_per_h")
 _NAMES = ("condition", "name", *INDEX_HEADERS)
 _PASSED_OVER = ("notes", "comments", "remarks", "reference", "source", "strain")
-_UNIT = re.compile(r"(.+?)\s+[(\[](.*)[)\]]", re.DOTALL)
+_UNIT = re.compile(r"(.+?)\s+[(\[]([^,;|\t]*)[)\]]", re.DOTALL)
 _RATE_UNIT = re.compile(r"mmol_(per_)?g_?(dw|dcw|cdw)?(_1)?_(per_)?hr?(_1)?")
 _YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "0")
 
@@ -74,7 +74,8 @@ def read_rates(source: RateSource) -> list[RateRow]:
 
 
 def _is_header(cells: list[Any]) -> bool:
-    return any(key(re.sub(r"\s[(\[].*", "", str(cell))) in _GROWTH for cell in cells)
+    headings = (_UNIT.sub(r"\1", str(cell)) for cell in cells)
+    return any(key(heading) in _GROWTH for heading in headings)
 
 
 def _heading(table: Table, cell: Any) -> str:

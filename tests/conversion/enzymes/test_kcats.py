@@ -136,3 +136,21 @@ def test_the_report_survives_sbml(toy, tmp_path):
     before, after = map(cd.conversion_report, (model, cd.read_sbml_model(tmp_path / "toy.xml")))
     pd.testing.assert_frame_equal(after.kcats, before.kcats)
     pd.testing.assert_frame_equal(after.unmatched, before.unmatched)
+
+
+@pytest.mark.parametrize(
+    ("column", "per", "kcat"),
+    [("kapp", None, 30), ("kapp", "complex", 10), ("kcat", None, 10), ("kcat", "chain", 30)],
+)
+def test_a_kcat_for_one_chain_counts_for_each_copy(toy, column, per, kcat):
+    table = pd.DataFrame({"reaction": ["build_W"], column: [10]})
+    proteins = pd.DataFrame({"gene": ["s"], "subunits": [3]})
+    model = cd.convert(toy, kcats=table, kcat_per=per, proteins=proteins)
+    assert kcat_rows(model)["build_W", "s", "forward"] == (kcat, "table")
+
+
+def test_the_subunit_counts_beside_a_kcat_give_the_mass_of_its_complex(toy):
+    table = pd.DataFrame({"genes": ["b and a"], "kcat": [10], "stoicho": ["1 + 3"]})
+    proteins = pd.DataFrame({"gene": ["a", "b"], "mass_da": [10e3, 50e3]})
+    model = cd.convert(toy, kcats=table, proteins=proteins)
+    assert model.metabolites.E_a_b.weight == pytest.approx(80)

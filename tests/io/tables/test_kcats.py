@@ -161,3 +161,55 @@ def test_real_tables_agree_with_pandas(shared_data):
     assert list(table.rows["kcat"]) == pytest.approx(list(expected[5].dropna()))
     assert len(table.skipped) == expected[5].isna().sum()
     assert table.rows["reaction"].str.fullmatch(r"r_\d{4}").all()
+
+
+IN_VIVO = (
+    "react_id,kappmax_davidi_per_pp_per_s_repl,kappmax_davidi_per_pp_per_s_NULL_med,"
+    "kappmax_KO_ALE_per_pp_per_s_repl,kappmax_KO_ALE_per_pp_per_s_NULL_med,"
+    "kcat_iv_ML_per_AS_per_s_repl\n"
+    "PGI_f,4,4,9,3,100\nPGI_b,2,6,8,3,200\nPFK_2,5,6,,3,300\n"
+)
+
+
+def test_an_in_vivo_table_gives_the_geometric_mean_of_its_two_estimates(read):
+    table = read(IN_VIVO)
+    assert table.is_per_chain
+    assert values(table, "reaction", "direction", "kcat", "origin") == [
+        ["PGI", "forward", pytest.approx(6), ""],
+        ["PGI", "backward", pytest.approx(4), "prediction"],
+        ["PFK_2", "forward", 5, "prediction"],
+    ]
+
+
+def test_columns_can_be_chosen(read):
+    assert list(read(IN_VIVO, columns=["kcat_iv_ML_per_AS_per_s_repl"]).rows.kcat) == [
+        100,
+        200,
+        300,
+    ]
+    table = read("reaction,kcat,Measured (1/min)\nA_b,1,120\n", columns=["Measured (1/min)"])
+    assert (values(table, "reaction", "kcat"), table.is_per_chain) == ([["A_b", 2]], False)
+    with pytest.raises(InputError, match="no column 'kapp'.*react_id"):
+        read(IN_VIVO, columns=["kapp"])
+    with pytest.raises(InputError, match="several columns.*kcat_column"):
+        read("reaction,kapp_glucose,kapp_acetate\nA,1,2\n")
+    with pytest.raises(InputError, match="unit in .* is unknown"):
+        read("reaction,kapp (U/mg)\nA,1\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A title.,\nreaction (model name),kmax per polypeptide chain [s-1]\nA_reverse,3\n",
+        "reaction,direction,kcat,rule\nA,backward,3,( a or b )\n",
+    ],
+)
+def test_other_in_vivo_tables_are_for_a_chain_too(read, text):
+    table = read(text)
+    assert table.is_per_chain
+    assert values(table, "reaction", "direction", "kcat") == [["A", "backward", 3]]
+
+
+def test_subunit_counts_must_fit_the_genes(read):
+    with pytest.raises(InputError, match="line 2: the subunit counts"):
+        read("genes,kcat,stoicho\na and b,1,2 + 1 + 1\n")

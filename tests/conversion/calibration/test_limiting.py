@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from conversion.overflow_cell import overflow_cell
 from conversion.toy import kcat_rows
 
 import cobra_defba as cd
@@ -53,3 +54,9 @@ def test_the_number_of_changes_is_limited(slow):
 def test_bad_options(slow, wrong):
     with pytest.raises(cd.InputError, match=next(iter(wrong))):
         cd.calibrate(slow, **{"growth_rate": 0.7} | wrong)
+
+
+def test_a_rate_that_is_reached_by_wasting_the_carbon_gives_a_warning():
+    model = overflow_cell(changed={"respire": 0.01})
+    with pytest.warns(cd.DefbaWarning, match=r'wastes most.*lac_e.*67%.*method="scale"'):
+        assert cd.calibrate(model, growth_rate=0.9).physiology.is_wasteful
