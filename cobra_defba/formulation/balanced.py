@@ -14,6 +14,9 @@ from .program import Floats, Ints, LinearProgram, Mask, diagonal
 from .scaling import Sizes
 from .slice import Slice
 
+# Of the expected amount of a macromolecule.
+_TRACE = 1e-10
+
 
 def balanced_growth(
     piece: Slice, sizes: Sizes, biomass: float, rate: float, direction: Floats, unit_rate: float
@@ -100,6 +103,8 @@ def _instant(
     network, states = piece.network, piece.point_size - 1
     external = network.is_external
     turnover = np.where(external, 0.0, rate + network.decay)
+    # A solver drops so small a coefficient, and its answer would then fail the check.
+    direction = np.where(direction > _TRACE * sizes.point[:-1], direction, 0.0)
     flux_rows = piece.flux_rows
     point_rows = piece.point_rows.select(np.arange(len(piece.point_rows) if with_quotas else 0))
     matrix = sparse.block_array(
