@@ -30,6 +30,12 @@ class Columns:
         entries = (1.0 - 2 * self.direction, (self.reaction, np.arange(len(self))))
         return sparse.csr_array(entries, shape=(self.reaction_count, len(self)))
 
+    def by_reaction(self, sizes: Floats) -> Floats:
+        """Return for each reaction the larger size of its variables, or 0 if it has none."""
+        largest = np.zeros(self.reaction_count)
+        np.maximum.at(largest, self.reaction, sizes)
+        return largest
+
     def pick(self, by_direction: Floats) -> Floats:
         """Return each variable's entry of an array that is 2 by reactions."""
         return by_direction[self.direction, self.reaction]
@@ -43,6 +49,10 @@ def directed_bounds(network: Network) -> tuple[Floats, Floats]:
     least, most = network.proportional_bounds
     upper[np.array([most <= 0, least >= 0])] = 0
     upper[(network.enzyme >= 0) & (network.kcat == 0)] = 0
+    if (regulation := network.regulation) is not None:
+        rows, directions, reactions = regulation.closures
+        closed = regulation.in_force(network.bounds)[rows]
+        upper[directions[closed], reactions[closed]] = 0
     return lower, upper
 
 

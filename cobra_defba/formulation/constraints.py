@@ -24,7 +24,7 @@ class Rows:
     """``lower <= on_fluxes @ v + on_point @ x <= upper``.
 
     ``family`` names the function that made each row, and ``subject`` is the position of
-    the metabolite, state, reaction or added constraint that it is about.
+    the metabolite, state, reaction, switch or added constraint that it is about.
     """
 
     on_fluxes: sparse.csr_array
@@ -64,6 +64,7 @@ def row_subject(network: Network, family: str, subject: int) -> str:
         "from_food": labels.reactions,
         "burning": labels.reactions,
         "added": labels.added_constraints,
+        "switched": network.regulation.names if network.regulation else (),
         "biomass": ("total",),
     }
     return owners.get(family, labels.states)[subject]
@@ -135,6 +136,18 @@ def monod(network: Network, columns: Columns) -> Rows:
         sums[row, law.reactions] = law.sign
     point = _point(network, subject, on_biomass=-rates)
     return _rows("monod", subject, sums.tocsr() @ columns.net, point, lower=-np.inf)
+
+
+def switched(network: Network, columns: Columns) -> Rows:
+    """The thresholds of the switches, and the bounds that they set.
+
+    A row is free unless the network's setting puts it in force. ``Wiring`` does so step by step.
+    """
+    if (regulation := network.regulation) is None:
+        return _per_biomass("switched", network, columns, np.zeros(columns.reaction_count))
+    lower = np.where(regulation.in_force(network.bounds), regulation.least, -np.inf)
+    fluxes = regulation.on_fluxes @ columns.net
+    return _rows("switched", regulation.owner, fluxes, regulation.on_point, lower, np.inf)
 
 
 def added(network: Network, columns: Columns) -> Rows:

@@ -12,10 +12,11 @@ from ..errors import InputError
 from .events import Bolus, BoundChange, Dilution, Event, Feed, MediumShift, Sample
 from .network import Network
 from .program import Floats
+from .regulation import Setting
 from .window import Jump
 
-# The positions of the events that are in force.
-Phase = tuple[int, ...]
+# The positions of the events that are in force, and perhaps the setting of the switches.
+Phase = tuple[int | Setting, ...]
 _LAG = -1
 
 
@@ -130,8 +131,10 @@ class Environment:
         bounds, proportional = base.bounds.copy(), base.proportional_bounds.copy()
         touched = np.zeros(len(maintenance), dtype=bool)
         flow = 0.0
-        for event in (self._lasting[index] for index in phase):
-            if isinstance(event, Feed):
+        for event in (p if isinstance(p, Setting) else self._lasting[p] for p in phase):
+            if isinstance(event, Setting):
+                base = base.under(event)
+            elif isinstance(event, Feed):
                 flow += event.flow
                 inflow[labels.find_state(event.species, external=True)] += event.rate
             elif isinstance(event, Dilution):

@@ -19,13 +19,16 @@ from ..model import (
     RunDefaults,
     Units,
     additions_of,
+    check_subjects,
     monod_of,
     respiration_of,
+    switches_of,
     traits_of,
     upkeep_yields,
     warn_of_slips,
 )
 from .program import Floats, Ints, Mask
+from .regulation import Regulation, Setting, regulation_of
 
 # Beyond this, products of coefficients overflow and GLPK aborts the process.
 _LARGEST_VALUE = 1e60
@@ -174,11 +177,17 @@ class Network:
     dilution: float = 0.0
     basal_share: float = 0.0
     respiration: Respiration | None = None
+    regulation: Regulation | None = None
 
     @cached_property
     def catalysts(self) -> Ints:
         """The states that catalyse a reaction."""
         return np.unique(self.enzyme[self.enzyme >= 0])
+
+    def under(self, setting: Setting) -> Network:
+        """Return the network with its switches in a setting."""
+        rules = self.regulation
+        return self if rules is None else replace(self, regulation=replace(rules, setting=setting))
 
     def enzyme_load(self, flux: Floats) -> Floats:
         """Return the amount of its enzyme that each reaction's net flux occupies."""
@@ -190,7 +199,9 @@ def freeze(model: DefbaModel) -> Network:
     """Check a model and copy its numbers into arrays."""
     check_model(model)
     warn_of_slips(model)
-    additions = additions_of(model)
+    additions, switches = additions_of(model), switches_of(model)
+    for switch in switches:
+        check_subjects(model, switch)
     externals = [species for species in model.externals if not species.unlimited]
     unlimited = [species for species in model.externals if species.unlimited]
     macromolecules = model.macromolecules
@@ -263,6 +274,7 @@ def freeze(model: DefbaModel) -> Network:
         gassing=gassing,
         volume=model.volume,
         lag=model.lag,
+        regulation=regulation_of(switches, labels.reactions, labels.state_index),
     )
     _check_numbers(network)
     return _with_respiration(network, model)
@@ -386,6 +398,16 @@ def _check_numbers(network: Network) -> None:
             raise InputError(
                 f"The {field.replace('_', ' ')} value of {owner!r} is {values[row, column]:g}; "
                 f"its size must be from {1 / _LARGEST_VALUE:g} to {_LARGEST_VALUE:g}."
+            )
+    if (rules := network.regulation) is not None:
+        levels = np.abs(rules.least) + abs(rules.on_point[:, [-1]]).sum(axis=1)
+        for row in np.flatnonzero(
+            (levels > _LARGEST_VALUE) | (levels < 1 / _LARGEST_VALUE) & (levels > 0)
+        )[:1]:
+            raise InputError(
+                f"The switch {rules.names[rules.owner[row]]!r} has a level or a bound of "
+                f"{levels[row]:g}; its size must be from {1 / _LARGEST_VALUE:g} to "
+                f"{_LARGEST_VALUE:g}."
             )
     if not network.weight.any():
         raise InputError("Every macromolecule has weight 0, so the model has no biomass.")

@@ -27,7 +27,7 @@ class LinearProgram:
     magnitude : float
         A common factor on those sizes, which follows the biomass through a receding run.
     integer : ndarray of bool, optional
-        Only for variables that a user added.
+        The binaries of switches, or variables that a user added.
     origin : tuple of ndarray, optional
         The rows and columns of the program that this is a part of, by which a solver
         carries its basis from one part to the next.

@@ -107,6 +107,7 @@ def build_slice(network: Network, columns: Columns) -> Slice:
         constraints.respiration,
         constraints.proportional_bounds,
         constraints.monod,
+        constraints.switched,
         constraints.added,
     )
     on_points = (constraints.biomass, constraints.quotas)

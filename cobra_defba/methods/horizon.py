@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from types import ModuleType
 
 import numpy as np
@@ -18,6 +20,7 @@ from ..formulation.columns import columns_of
 from ..formulation.grid import TIME_TOLERANCE
 from ..formulation.network import Network, freeze
 from ..formulation.program import Floats, LinearProgram
+from ..formulation.regulation import Setting
 from ..formulation.scaling import expected_sizes
 from ..formulation.slice import build_slice
 from ..formulation.uncertainty import ranges_of, with_factors
@@ -25,8 +28,9 @@ from ..model import DefbaModel
 from ..solution import PredictionHorizon
 from ..solvers.base import Deadline
 from ..solvers.verified import Solver, interface_named
+from .planning.balance import balanced_state
 from .planning.failure import Failure, error_for
-from .planning.growth import fastest_growth, typical_rate
+from .planning.growth import Growth, typical_rate
 from .planning.start import starting_amounts
 
 _DOUBLINGS = 2
@@ -73,8 +77,21 @@ def horizon_at(
     network: Network, amounts: Floats, step: float | None, interface: ModuleType, deadline: Deadline
 ) -> PredictionHorizon:
     """Compare the two bounds on growth at a state."""
-    piece, unit = build_slice(network, columns_of([network])), typical_rate(network)
-    biomass = float(network.weight @ amounts)
+    biomass, unit = float(network.weight @ amounts), typical_rate(network)
+
+    @cache
+    def balanced() -> Growth | None:
+        with suppress(InfeasibleError):
+            return balanced_state(replace(network, initial=amounts), biomass, interface, deadline)
+        return None
+
+    now = network
+    if (regulation := network.regulation) is not None:
+        # A state has no fluxes, so those of balanced growth stand in.
+        growth = balanced() if regulation.senses_flux.any() else None
+        sides = regulation.sensed(np.append(amounts, biomass), growth.fluxes if growth else None)
+        now = network.under(Setting(tuple(sides.tolist())))
+    piece = build_slice(now, columns_of([now]))
     sizes = expected_sizes(piece, amounts, biomass, 1 / unit)
 
     def optimum(bound: Callable[..., LinearProgram]) -> float:
@@ -85,12 +102,7 @@ def horizon_at(
 
     slope, rate = optimum(linear_bound), optimum(exponential_bound)
     if rate <= 1e-9 * unit:
-        try:
-            rate = fastest_growth(
-                replace(network, initial=amounts), biomass, interface, deadline
-            ).rate
-        except InfeasibleError:
-            rate = 0.0
+        rate = growth.rate if (growth := balanced()) else 0.0
     if rate == 0:
         raise InputError(
             f"{network.labels.model_id!r} cannot grow in its starting medium, so no horizon "

@@ -12,7 +12,8 @@ from ..model import DefbaModel
 from ..solution import BalancedGrowth
 from ..solvers.base import Deadline
 from ..solvers.verified import interface_named
-from .planning.growth import default_biomass, fastest_growth
+from .planning.balance import balanced_state
+from .planning.growth import default_biomass
 
 
 def rba(
@@ -25,7 +26,8 @@ def rba(
 ) -> BalancedGrowth:
     """Find the fastest growth at a constant composition, in the model's starting medium.
 
-    Only externals that the medium holds or that flow in can be taken up, on balance.
+    Only externals that the medium holds or that flow in can be taken up, on balance. Switches
+    follow that medium, and the amounts and fluxes of the growth itself.
 
     Parameters
     ----------
@@ -57,7 +59,7 @@ def rba(
     network = freeze(model)
     mass = default_biomass(network) if biomass is None else _checks.positive(biomass, "biomass")
     interface = interface_named(solver or model.problem)
-    growth = fastest_growth(network, mass, interface, Deadline(time_limit))
+    growth = balanced_state(network, mass, interface, Deadline(time_limit))
     labels, inside = network.labels, ~network.is_external
     species = pd.Index(labels.states, name="species")[inside]
     fluxes = pd.Series(growth.fluxes, pd.Index(labels.reactions, name="reaction"), name="flux")

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
-from ..errors import InputError
+from ..errors import InfeasibleError, InputError
 from ..formulation.grid import TIME_TOLERANCE, step_count, tidy, with_cuts
 from ..formulation.program import Floats
-from ..formulation.tree import steps_of
+from ..formulation.regulation import Setting
+from ..formulation.tree import Step, steps_of
 from ..formulation.uncertainty import with_factors
 from ..solvers.base import Deadline
 from .horizon import horizon_at
 from .planning.options import Options
+from .planning.planner import Plan
 from .planning.readback import KeptStep, read_step, without_dust
 from .planning.shortcuts import RunPlanner
 
@@ -45,13 +50,36 @@ class SlidingWindow:
         options, planner, grid = self.options, self.planner, self.grid(time)
         with deadline.enforced():
             steps = steps_of(options.environment, grid, surprises=True)
-            plan = planner.best(steps, options.tree.robust_steps, amounts, time, deadline)
+            plan = self._plan(steps, amounts, time, deadline)
         if (scenarios := options.tree.scenarios).pairs:
             error = scenarios.sampling_error(planner.scenario_values(plan))
             self._sampling_error = max(self._sampling_error, error)
         kept = without_dust(read_step(options, plan, 0, time, float(grid[1])), plan)
         self.amounts, self.time = kept.end, kept.end_time
         return kept
+
+    def _plan(
+        self, steps: Sequence[Step], amounts: Floats, time: float, deadline: Deadline
+    ) -> Plan:
+        """Plan with the switches as the state has them, and as if their limits would last."""
+        network, kept = self.options.network, self.options.tree.robust_steps
+
+        def best(steps: Sequence[Step]) -> Plan:
+            return self.planner.best(steps, kept, amounts, time, deadline)
+
+        def under(setting: Setting, steps: Sequence[Step]) -> tuple[Step, ...]:
+            return tuple(replace(step, phase=(*step.phase, setting)) for step in steps)
+
+        if (regulation := network.regulation) is None:
+            return best(steps)
+        now = Setting(
+            tuple(regulation.sensed(np.append(amounts, network.weight @ amounts)).tolist())
+        )
+        first, later = under(now, steps[:1]), replace(now, demands=not regulation.demands.any())
+        # What has no way out as the switches are may have one once they flip.
+        with suppress(InfeasibleError):
+            return best((*first, *under(later, steps[1:])))
+        return best((*first, *steps[1:]))
 
     def grid(self, time: float) -> Floats:
         """Return a window's times: now, the grid points ahead, and the events that count."""

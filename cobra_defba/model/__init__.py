@@ -7,6 +7,7 @@ from .respiration import checked_decay, respiration_of, upkeep_yields
 from .settings import RunDefaults, Units
 from .slips import warn_of_slips
 from .species import External, Macromolecule
+from .switches import check_subjects, switches_of
 from .traits import ReactionTraits, traits_of, update_traits
 from .uptake import Monod, monod_of
 
@@ -21,11 +22,13 @@ __all__ = [
     "RunDefaults",
     "Units",
     "additions_of",
+    "check_subjects",
     "checked_decay",
     "gene_named",
     "monod_of",
     "reactions_named",
     "respiration_of",
+    "switches_of",
     "traits_of",
     "update_traits",
     "upkeep_yields",

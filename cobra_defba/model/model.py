@@ -23,6 +23,7 @@ from .respiration import decay_rate, set_decay_rate
 from .settings import RunDefaults, Units
 from .slips import warn_of_joined_terms
 from .species import External, Macromolecule, check_id
+from .switches import add_switch, remove_switch, switch_table, switches_of, written_switch
 from .traits import ReactionTraits, mirror_traits, traits_of, update_traits
 from .undo import Undoable, all_or_nothing, assign, optional
 from .uptake import Monod, apply_monod, monod_of
@@ -205,6 +206,11 @@ class DefbaModel(CarefulModel):
             list(rows.values()), index=list(rows), columns=["enzyme", "forward", "backward"]
         )
         return table.rename_axis("reaction")
+
+    @property
+    def switches(self) -> pd.DataFrame:
+        """The ``rule``, ``on``, ``off`` and ``proportional`` of each switch, by its id; a copy."""
+        return switch_table(self)
 
     def traits(self, reaction: str | cobra.Reaction) -> ReactionTraits:
         """Return the enzyme, kcats, maintenance and proportional bounds of a reaction.
@@ -476,6 +482,49 @@ class DefbaModel(CarefulModel):
             gas.kla, gas.saturation, gas.unlimited = kla, saturation, False
             gas.initial_amount = gas.saturation * self.volume
 
+    def add_switch(
+        self,
+        id: str,
+        rule: str,
+        *,
+        on: Mapping[str, tuple[float, float]] | None = None,
+        off: Mapping[str, tuple[float, float]] | None = None,
+        proportional: bool = False,
+    ) -> None:
+        """Add a Boolean switch that follows thresholds, and may bound fluxes.
+
+        Parameters
+        ----------
+        id : str
+            The switch's name, by which later rules can use it.
+        rule : str
+            Thresholds and earlier switches, joined by ``and``, ``or``, ``not`` and brackets. A
+            threshold compares an amount, a flux (amount/time) or ``biomass`` with a number, or
+            with a number times the biomass: ``"glc >= 0.1 and not PTS < 2 * biomass"``.
+        on, off : mapping, optional
+            (low, high) flux bounds by reaction, amount/time, for while the rule holds and while
+            it does not. They come on top of the reaction's own. The source id of isozyme copies
+            stands for their sum.
+        proportional : bool
+            The bounds are per biomass, amount/(mass time), as those of a genome-scale model are.
+
+        Examples
+        --------
+        >>> model = load_example("ecoli_core")  # doctest: +SKIP
+        >>> model.add_switch("glucose", "glc__D_e >= 0.1", on={"ICL": (0, 0)})  # doctest: +SKIP
+        """
+        add_switch(self, written_switch(self, id, rule, on, off, proportional))
+
+    def remove_switch(self, id: str) -> None:
+        """Remove a switch, with the bounds that it sets.
+
+        Parameters
+        ----------
+        id : str
+            A switch that is in no other's rule.
+        """
+        remove_switch(self, id)
+
     def remove_metabolites(
         self,
         metabolite_list: cobra.Metabolite | Iterable[cobra.Metabolite],
@@ -557,6 +606,7 @@ def _facts(model: DefbaModel) -> dict[str, str]:
         "volume": f"{model.volume:g} L" * (model.volume != 1),
         "saturating": _checks.listing(r.id for r in model.reactions if traits_of(r).substrate),
         "gases": _checks.listing(e.id for e in externals if e.kla and not e.unlimited),
+        "switches": _checks.listing(switch.id for switch in switches_of(model)),
         "lag": f"{model.lag:g} {model.units.time}".strip() * bool(model.lag),
         "initial biomass": _start_text(model),
         "basal share": f"{model.basal_share:g}" * bool(model.basal_share),

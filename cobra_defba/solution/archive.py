@@ -71,8 +71,10 @@ _DAMAGE = (
 def write(fields: Mapping[str, Any], path: PathLike) -> None:
     """Write the fields of a solution. Equal solutions give equal bytes."""
     tables = {name: pd.DataFrame(fields[name]) for name in _TABLES}
-    # A reader of version 1 would take what a sample removes for a loss of biomass.
-    version = VERSION if fields["sampled"].any() else 1
+    if fields["switches"].size:
+        tables["switches"] = fields["switches"].astype("int64")
+    # A reader of version 1 would take a sample for a loss of biomass, and lose the switches.
+    version = VERSION if fields["sampled"].any() or "switches" in tables else 1
     manifest = {"format": FORMAT, "version": version} | {name: fields[name] for name in _FACTS}
     manifest["units"] = asdict(fields["units"])
     manifest["tables"] = {name: exact_csv.layout(table) for name, table in tables.items()}
@@ -129,6 +131,15 @@ def _read_fields(archive: zipfile.ZipFile, path: PathLike) -> dict[str, Any]:
             if list(table) != [name]:
                 raise ValueError(f"{name}.csv must have the one column {name!r}")
             fields[name] = table[name]
+    if "switches" in layouts:
+        layout, content = (
+            _entry(layouts, "switches", dict),
+            _member(archive, f"{folder}switches.csv"),
+        )
+        table = exact_csv.load(content, layout, "switches.csv")
+        if not table.isin([0, 1]).all(axis=None) or not table.index.equals(fields["fluxes"].index):
+            raise ValueError("switches.csv must hold 0 or 1 for each step")
+        fields["switches"] = table.astype(bool)
     return fields
 
 

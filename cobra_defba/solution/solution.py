@@ -17,6 +17,7 @@ from .summary import Summarised, Summary, per, quantity
 METHOD_NAMES = {"defba": "deFBA", "sdefba": "sdeFBA", "rdefba": "rdeFBA"}
 # The statuses of a run that nothing cut short.
 FINISHED = ("optimal", "feasible")
+SATURATION_NOTE = "Saturating uptake:"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -85,6 +86,8 @@ class Solution(Summarised):
         The share of the culture that samples took at each time.
     mismatch : float
         The most by which a saturating uptake misses its law, as a share of it.
+    switches : pandas.DataFrame
+        Time by switch: whether it is on in each step. It has no columns if the model has none.
     """
 
     method: str
@@ -111,6 +114,7 @@ class Solution(Summarised):
     volume: pd.Series = None  # type: ignore[assignment]
     sampled: pd.Series = None  # type: ignore[assignment]
     mismatch: float = 0.0
+    switches: pd.DataFrame = None  # type: ignore[assignment]
 
     # The plots layer, which depends on this one, supplies it.
     plot: ClassVar[Any]
@@ -119,9 +123,13 @@ class Solution(Summarised):
         for name, usual in (("volume", 1.0), ("sampled", 0.0)):
             if getattr(self, name) is None:
                 object.__setattr__(self, name, pd.Series(usual, self.amounts.index, name=name))
+        if self.switches is None:
+            none = pd.Index([], name="switch", dtype=self.species.index.dtype)
+            table = pd.DataFrame(np.zeros((len(self.fluxes), 0), bool), self.fluxes.index, none)
+            object.__setattr__(self, "switches", table)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # A pickle may be from before a culture had a volume.
+        # A pickle may be from before a culture had a volume, or a model switches.
         vars(self).update(state)
         self.__post_init__()
 
@@ -195,6 +203,7 @@ class Solution(Summarised):
                 f"{name} {medium[name].iloc[0]:.4g} to {medium[name].iloc[-1]:.4g}"
                 for name in moved.index
             ),
+            "switches": listing((f"({self._switch_text(name)})" for name in self.switches), 6),
             "final shares": listing(f"{name} {x:.1%}" for name, x in shares[shares > 0].items()),
             "notes": " ".join(self.notes),
         }
@@ -214,14 +223,20 @@ class Solution(Summarised):
         if not np.isfinite(self.gap):
             return "not known"
         whose = "the objective" if self.method == "defba" else "a window's objective"
-        if is_quick(self):
+        if is_quick(self) and not (self.method == "defba" and self.switches.size):
             return f"an estimated loss of {self.gap:.2%} of {whose}"
         return f"at most {self.gap:.1e} of {whose}" if self.gap else "0"
 
     def _mismatch_text(self) -> str:
-        # Only a law makes a run that is not quick merely feasible.
-        has_laws = self.mismatch > 0 or (self.status == "feasible" and not is_quick(self))
-        return f"at most {self.mismatch:.1e} of a saturating uptake's limit" * has_laws
+        return f"at most {self.mismatch:.1e} of a saturating uptake's limit" * saturates(self)
+
+    def _switch_text(self, name: str) -> str:
+        states, words = self.switches[name], ("off", "on")
+        flips = states[states != states.shift(fill_value=states.iloc[0])]
+        first = f"{name} {words[int(states.iloc[0])]}"
+        if len(flips) > 2:
+            return f"{first}, flips {len(flips)} times"
+        return ", ".join([first, *(f"{words[int(on)]} from {t:g}" for t, on in flips.items())])
 
     def _volume_text(self) -> str:
         volume, samples = self.volume, int((self.sampled > 0).sum())
@@ -252,6 +267,11 @@ class Solution(Summarised):
 def is_quick(solution: Solution) -> bool:
     """Return whether a run was a quick one, finished or not."""
     return bool(solution.settings.get("quick"))
+
+
+def saturates(solution: Solution) -> bool:
+    """Return whether a run has saturating uptake."""
+    return solution.mismatch > 0 or any(n.startswith(SATURATION_NOTE) for n in solution.notes)
 
 
 def is_unproven(solution: Solution) -> bool:

@@ -16,6 +16,8 @@ from ..formulation.program import Floats, LinearProgram
 
 # Primal and dual tolerance of the solvers, on the scaled program.
 TOLERANCE = 1e-9
+# That of a MILP, on its rows and integers. With less, solvers cut off optima.
+MIP_TOLERANCE = 1e-7
 # HiGHS takes any bound of this size as infinite.
 INFINITY = 1e20
 

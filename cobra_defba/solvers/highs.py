@@ -10,8 +10,8 @@ import highspy
 import numpy as np
 from optlang import interface as status
 
-from ..formulation.program import Ints, LinearProgram
-from .base import TOLERANCE, Answer, Deadline
+from ..formulation.program import Floats, Ints, LinearProgram
+from .base import MIP_TOLERANCE, TOLERANCE, Answer, Deadline
 
 _Status = highspy.HighsModelStatus
 _STATUS_WORDS = {
@@ -137,6 +137,25 @@ class Highs:
             return _answer(status.OPTIMAL, program, solution)
         return Answer(word)
 
+    def branch(
+        self, program: LinearProgram, gap: float, deadline: Deadline, start: Floats | None
+    ) -> tuple[Answer, float]:
+        """Solve a MILP; return the best values, also at the time limit, and the proven bound."""
+        highs = self._highs
+        if not self._load(program):
+            return Answer(status.NUMERIC), np.inf
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        word = self._run(
+            deadline,
+            mip_rel_gap=gap,
+            mip_abs_gap=0.0,
+            mip_feasibility_tolerance=MIP_TOLERANCE,
+        )
+        if highs is not self._highs or not highs.getSolution().value_valid:
+            return Answer(word), np.inf
+        return _answer(word, program, highs.getSolution()), -highs.getInfo().mip_dual_bound
+
     def _take(self, program: LinearProgram) -> bool:
         """Bring HiGHS up to date, and return whether its basis is still feasible."""
         old = self._loaded
@@ -156,7 +175,7 @@ class Highs:
             options | {"time_limit": highs.getRunTime() + deadline.remaining}
         ).items():
             highs.setOptionValue(name, value)
-        if highs.getNumRow() < _INTERRUPTIBLE_FROM:
+        if highs.getNumRow() < _INTERRUPTIBLE_FROM and "mip_rel_gap" not in options:
             _run_in_this_thread(highs)
         elif not self._run_interruptibly(deadline):
             return status.TIME_LIMIT
@@ -173,7 +192,7 @@ class Highs:
             int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0,
             -program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
             matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
-            np.zeros(columns, dtype=np.int32),
+            np.zeros(columns, np.int32) if program.integer is None else program.integer.astype(np.int32),
         )  # fmt: skip
         if basis is not None:
             highs.setBasis(basis)
@@ -227,7 +246,9 @@ class Highs:
         def check(event: Any) -> None:
             event.interrupt(stop.is_set())
 
-        highs.cbIpmInterrupt.subscribe(check)
+        callbacks = highs.cbIpmInterrupt, highs.cbMipInterrupt
+        for callback in callbacks:
+            callback.subscribe(check)
         running = thread.submit(_run_in_this_thread, highs)
         thread.shutdown(wait=False)
         try:
@@ -237,7 +258,8 @@ class Highs:
             running.result()
         finally:
             if running.done():
-                highs.cbIpmInterrupt.unsubscribe(check)
+                for callback in callbacks:
+                    callback.unsubscribe(check)
             else:
                 # The simplex reads its limit at every iteration; interior point does not.
                 stop.set()

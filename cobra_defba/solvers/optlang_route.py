@@ -21,8 +21,10 @@ from .._pace import paced
 from ..errors import InputError
 from ..formulation.program import Floats, LinearProgram
 from ..model.additions import optlang_bounds
-from .base import INFINITY, TOLERANCE, Answer, Deadline
+from .base import INFINITY, MIP_TOLERANCE, TOLERANCE, Answer, Deadline
 
+# The interfaces, other than that of HiGHS, that solve a MILP.
+BRANCHING = ("glpk", "gurobi", "cplex")
 _KNOWN_OUTCOMES = (
     status.INFEASIBLE,
     status.UNBOUNDED,
@@ -159,6 +161,37 @@ class Optlang:
         if program.integer is None:
             duals = _ordered(model.shadow_prices, model.constraints.keys())
         return Answer(word, values, duals, float(program.cost @ values))
+
+    def branch(
+        self, program: LinearProgram, gap: float, deadline: Deadline
+    ) -> tuple[Answer, float]:
+        """Solve a MILP; return the best values, also at the time limit, and the proven bound."""
+        self._load(program)
+        model = self._model
+        model.configuration.tolerances.integrality = MIP_TOLERANCE
+        # optlang has no way to the gap.
+        if self._name == "gurobi":
+            model.problem.Params.MIPGap = gap
+        elif self._name == "cplex":
+            model.problem.parameters.mip.tolerances.mipgap.set(gap)
+        else:
+            model.configuration._iocp.mip_gap = gap
+            model.configuration._iocp.br_tech = swiglpk.GLP_BR_PCH
+        word = self._optimize(deadline)
+        if self._name == "glpk":
+            found = swiglpk.glp_mip_status(model.problem) in (swiglpk.GLP_OPT, swiglpk.GLP_FEAS)
+            # GLPK's word for an answer within the gap.
+            word = status.OPTIMAL if word == status.FEASIBLE else word
+        else:
+            found = word in (status.OPTIMAL, status.TIME_LIMIT)
+        if found:
+            # Only by failing do the commercial solvers say that they have no values.
+            with contextlib.suppress(SolverError, AttributeError):
+                values = _ordered(model.primal_values, model.variables.keys())
+                value = float(program.cost @ values)
+                bound = value + gap * abs(value) if word == status.OPTIMAL else math.inf
+                return Answer(word, values, objective=value), bound
+        return Answer(word if word in _KNOWN_OUTCOMES else status.NUMERIC), math.inf
 
     def _optimize(self, deadline: Deadline) -> str:
         model = self._model

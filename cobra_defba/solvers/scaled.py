@@ -61,6 +61,14 @@ class Scaler:
         duals = answer.duals * self._cost_size(program) / self.row_sizes
         return Answer(answer.status, values, duals, float(program.cost @ values), residuals)
 
+    def scaled_values(self, program: LinearProgram, values: Floats) -> Floats:
+        """Return values in real units as the solver sees them."""
+        return values / (self._columns * program.magnitude)
+
+    def objective_size(self, program: LinearProgram) -> float:
+        """Return the factor from the scaled objective to the real one."""
+        return self._cost_size(program) * program.magnitude
+
     def residuals(self, program: LinearProgram, values: Floats) -> Floats:
         """Return each row's violation by values in real units, relative to its own terms."""
         activity = program.matrix @ values
@@ -75,7 +83,7 @@ class Scaler:
         limits = np.where(prices > 0, np.append(scaled.row_upper, scaled.upper), lower)
         counts = np.isfinite(limits) | (np.abs(prices) > 10 * TOLERANCE)
         size = self._cost_size(program)
-        bound = float(prices[counts] @ limits[counts]) * size * program.magnitude
+        bound = float(prices[counts] @ limits[counts]) * self.objective_size(program)
         return Answer(answer.status, duals=answer.duals * size / self.row_sizes, objective=bound)
 
     def _cost_size(self, program: LinearProgram) -> float:

@@ -58,6 +58,8 @@ class Bound:
         own, fluxes = self._program, self._layout.fluxes
         if program.matrix is not own.matrix or not np.array_equal(program.cost, own.cost):
             return False
+        if (np.isinf(program.row_lower) & np.isfinite(own.row_lower)).any():
+            return False
         return self._proves and not ((program.upper[fluxes] > 0) & (own.upper[fluxes] == 0)).any()
 
     def gap(self, program: LinearProgram, values: Floats) -> float:

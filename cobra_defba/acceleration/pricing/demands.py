@@ -10,7 +10,7 @@ from ...solvers.scaled import Scaler
 
 _DEMANDS = (
     "maintenance", "from_food", "lower_bound", "upper_bound", "monod", "added", "quota",
-    "max_fraction",
+    "max_fraction", "switched",
 )  # fmt: skip
 
 

@@ -32,6 +32,8 @@ class Layout:
         The externals that some flux takes up.
     sensed : ndarray of bool
         The externals whose concentration limits an uptake.
+    switched : ndarray of bool
+        The states that a switch senses, or that a reaction changes which one senses or bounds.
     shares : tuple
         The parts that a node's start, by node, and its end have in the cells that its fluxes meet.
     unbounded : ndarray of bool
@@ -62,6 +64,10 @@ class Layout:
         self.edible = self.network.is_external & ((self.piece.change < 0).sum(axis=1) > 0)
         species = [index for piece in self.pieces for law in piece.laws for index in law.species]
         self.sensed = np.isin(np.arange(window.point_size - 1), species)
+        self.switched = np.zeros(window.point_size - 1, dtype=bool)
+        if (rules := self.network.regulation) is not None:
+            changed = abs(self.network.change) @ abs(rules.on_fluxes).sum(axis=0)
+            self.switched = changed + abs(rules.on_point).sum(axis=0)[:-1] > 0
         at_start, at_end = window.scheme.stage_states[0]
         self.shares = at_start * window.stays, at_end
         self.unbounded = np.all(

@@ -28,7 +28,7 @@ class Reduction:
         self._source, self._version = program, working.version
         self._start = window.end_columns(-1)
         pathways, met, draws = _merged(layout, working)
-        candidates = working.states & ~working.alone
+        candidates = working.states & ~working.alone & ~layout.switched
         self.leader, self.share = enzyme_groups(layout, candidates, draws, layout.start_of(program))
         share = self.share
         self.merged: Mask = np.bincount(self.leader)[self.leader] > 1
@@ -52,6 +52,9 @@ class Reduction:
         """Return whether this serves a program, and the working set as it is now."""
         source = self._source
         if program.matrix is not source.matrix or program.scale is not source.scale:
+            return False
+        # A row that was left out for being free may have been given a bound.
+        if (np.isfinite(program.row_lower) & np.isinf(source.row_lower)).any():
             return False
         start = program.lower[self._start]
         kept = (self._spread @ (self._bounds @ np.nan_to_num(program.lower)))[self._start]

@@ -87,4 +87,5 @@ class WorkingSet:
 def _unavoidable(layout: Layout, program: LinearProgram) -> Mask:
     aimed_at = layout.network.is_external & program.cost[layout.amounts].any(axis=0)
     states = (layout.start_of(program) > 0) | aimed_at | layout.window.supplied | layout.sensed
+    states |= layout.switched
     return states | np.any([piece.network.quota > 0 for piece in layout.pieces], axis=0)

@@ -83,8 +83,8 @@ class Document:
     Attributes
     ----------
     model : libsbml.Model
-    regulation : list of str
-        The regulatory parts that the file has, such as "events (16)".
+    regulation : dict
+        The elements of each regulatory part that the file has, such as "events".
     ruled : set of str
         Ids that rules or events set.
     initial_values : dict
@@ -115,7 +115,7 @@ class Document:
                 "This is a plain SBML model, with no RAM annotations (enzymes, kcats, weights). "
                 "Make a deFBA model of it with cobra_defba.convert(path) or cobra-defba convert."
             )
-        self.regulation: list[str] = []
+        self.regulation: dict[str, list[Element]] = {}
         self.ruled: set[str] = set()
         self.initial_values: dict[str, str] = {}
         self._has_kinetics = False
@@ -226,8 +226,9 @@ class Document:
         """Remember what matters of an element that libsbml does not get."""
         items = [child for child in source if local_name(child.tag) not in ("notes", "annotation")]
         if tag in _REGULATION and items:
-            self.regulation.append(f"{_REGULATION[tag]} ({len(items)})")
-            self.ruled.update(element.get("variable", "") for element in source.iter())
+            self.regulation.setdefault(_REGULATION[tag], []).extend(items)
+            self.ruled.update(part.get("variable", "").strip() for part in source.iter())
+            self.ruled.discard("")
         elif tag == "kineticLaw" and items:
             self._has_kinetics = True
         elif tag == "listOfInitialAssignments":
@@ -235,13 +236,18 @@ class Document:
                 self.initial_values[item.get("symbol", "")] = _assigned_value(item)
 
 
+def number_in(term: Element) -> str | None:
+    """Return the text of a MathML number or id, unless it is a fraction or the like."""
+    parts = [text.strip() for text in term.itertext()]
+    return "e".join(parts) if len(parts) == 1 or term.get("type") == "e-notation" else None
+
+
 def _assigned_value(assignment: Element) -> str:
     """Return the number or the id that an initial assignment gives."""
     terms = assignment.findall("{*}math/*")
-    if len(terms) == 1 and local_name(terms[0].tag) in ("cn", "ci"):
-        parts = [text.strip() for text in terms[0].itertext()]
-        if len(parts) == 1 or terms[0].get("type") == "e-notation":
-            return "e".join(parts)
+    is_plain = len(terms) == 1 and local_name(terms[0].tag) in ("cn", "ci")
+    if is_plain and (text := number_in(terms[0])) is not None:
+        return text
     raise InputError(
         f"The initial assignment to {assignment.get('symbol')!r} is a formula. "
         "Replace it by its value."

@@ -78,6 +78,9 @@ _ATTRIBUTES = {
         "proportionalLower", "proportionalUpper", "kcatFactorLow", "kcatFactorHigh", "origin",
         "respiration", "substrate", "km", "exact",
     },
+    "defba:switch": {"rule", "proportional"},
+    "defba:on": {"reactions", "lower", "upper"},
+    "defba:off": {"reactions", "lower", "upper"},
 }  # fmt: skip
 
 

@@ -31,12 +31,12 @@ def read_species(source: Source) -> tuple[dict[str, cobra.Metabolite], dict[str,
         if kind == "metabolite" and not item.getBoundaryCondition():
             species = cobra.Metabolite(id)
         elif kind in ("metabolite", "extracellular"):
-            amount = _amount(source, item, compartments)
+            amount = _amount(source, item)
             species = _external(id, item, extras, amount)
             empty += [id] if amount is None and not species.unlimited else []
             opened += [id] if kind == "metabolite" else []
         else:
-            species = _macromolecule(source, id, item, kind, _amount(source, item, compartments))
+            species = _macromolecule(source, id, item, kind, _amount(source, item))
         species.compartment = places.get(item.getCompartment(), item.getCompartment()) or None
         if fbc := item.getPlugin("fbc"):
             species.formula = fbc.getChemicalFormula() or None
@@ -86,7 +86,7 @@ def _type_of(source: Source, extras: Extras, id: str, grouped: set[str] | None) 
     return "metabolite"
 
 
-def _amount(source: Source, item: Any, compartments: dict[str, Any]) -> float | None:
+def _amount(source: Source, item: Any) -> float | None:
     sid = item.getIdAttribute()
     if sid in source.initial_values:
         value = source.value(source.initial_values[sid], f"The initial assignment to {sid!r}")
@@ -101,15 +101,12 @@ def _amount(source: Source, item: Any, compartments: dict[str, Any]) -> float | 
     if not per_volume or value == 0:
         return value
     place = item.getCompartment()
-    what = f"The size of compartment {place!r}"
-    if place in source.initial_values:
-        return value * _checks.positive(source.value(source.initial_values[place], what), what)
-    if place not in compartments or not compartments[place].isSetSize():
+    if (size := source.size_of(place)) is None:
         raise InputError(
             f"{sid!r} has an initial concentration, but its compartment {place!r} has no size. "
             "Give the size, or an initialAmount."
         )
-    return value * _checks.positive(compartments[place].getSize(), what)
+    return value * size
 
 
 def _external(id: str, item: Any, extras: Extras, amount: float | None) -> External:

@@ -16,8 +16,10 @@ from ...model import DefbaModel, RunDefaults, Units
 from . import safe_xml
 from .metadata import read_history, read_metadata
 from .own_lp import read_own_lp
+from .own_switches import read_switches
 from .read_genes import GeneProducts
 from .read_reactions import ReactionReader
+from .read_regulation import read_regulation
 from .read_species import read_species
 from .source import Source, look_up, our_number
 from .uptake_laws import read_law
@@ -33,7 +35,7 @@ def read_sbml_model(path: PathLike, *, ignore_regulation: bool = False) -> Defba
     path : str or path-like
         The file, plain or gzip.
     ignore_regulation : bool
-        Read a regulatory model without its events, rules and qualitative species.
+        Read a regulatory model without its switches: its events, rules and qualitative species.
         Flux bounds that they set are lifted.
 
     Returns
@@ -59,12 +61,6 @@ def read_sbml_model(path: PathLike, *, ignore_regulation: bool = False) -> Defba
 
 
 def _build(source: Source, ignore_regulation: bool) -> DefbaModel:
-    if source.regulation and not ignore_regulation:
-        raise InputError(
-            f"The model has {', '.join(source.regulation)}. That is regulatory deFBA, a "
-            "different method. To run it without regulation, pass ignore_regulation=True "
-            "(--ignore-regulation on the command line)."
-        )
     species, compartments = read_species(source)
     products = GeneProducts(source, species)
     reactions = ReactionReader(source, species, products).read()
@@ -82,6 +78,10 @@ def _build(source: Source, ignore_regulation: bool) -> DefbaModel:
             read_metadata(reaction, item, source.extras(item))
             read_law(reaction, source.extras(item), species)
     read_own_lp(source, model, reactions)
+    if not ignore_regulation:
+        if source.regulation:
+            read_regulation(source, model, species, reactions)
+        read_switches(source, model, species, reactions)
     upgrade(model, int(source.extras(source.model).ours.get("formatVersion", 1)))
     return model
 

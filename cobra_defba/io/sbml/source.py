@@ -41,12 +41,19 @@ def our_number(extras: Extras, key: str, default: T, owner: str) -> float | T:
 
 
 class Source(Document):
-    """A document that resolves its own values and ids."""
+    """A document that resolves its own values and ids.
+
+    Attributes
+    ----------
+    used_as_constants : set of str
+        The parameters whose value has been asked for.
+    """
 
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
         self.fbc = self.model.getPlugin("fbc")
         self.parameters = by_sid(self.model.getListOfParameters())
+        self.used_as_constants: set[str] = set()
         self._taken: set[tuple[str, str]] = set()
         assigned = {*by_sid(self.model.getListOfSpecies()), *self.parameters}
         assigned.update(by_sid(self.model.getListOfCompartments()))
@@ -72,6 +79,7 @@ class Source(Document):
         """Return a number, or the value of the parameter with this id."""
         seen = set()
         while text in self.parameters:
+            self.used_as_constants.add(text)
             if text not in self.initial_values:
                 return self.parameters[text].getValue()
             if text in seen:
@@ -88,9 +96,20 @@ class Source(Document):
         if not text:
             return None
         value = self.value(text, f"The {key} of {owner}")
-        if math.isnan(value) and text in self.parameters and not self._has_value(text):
+        if math.isnan(value) and text in self.parameters and not self.has_value(text):
             raise InputError(f"The {key} of {owner} is the parameter {text!r}, which has no value.")
         return value
 
-    def _has_value(self, parameter: str) -> bool:
+    def size_of(self, compartment: str) -> float | None:
+        """Return the size of a compartment, if it has one."""
+        what, item = (
+            f"The size of compartment {compartment!r}",
+            self.model.getCompartment(compartment),
+        )
+        if compartment in self.initial_values:
+            return _checks.positive(self.value(self.initial_values[compartment], what), what)
+        return _checks.positive(item.getSize(), what) if item and item.isSetSize() else None
+
+    def has_value(self, parameter: str) -> bool:
+        """Return whether the file gives a parameter one, be that NaN."""
         return parameter in self.initial_values or self.parameters[parameter].isSetValue()

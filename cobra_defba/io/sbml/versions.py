@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...model import BASAL_SHARE, DefbaModel, respiration_of, traits_of, update_traits
+from ...model import BASAL_SHARE, DefbaModel, respiration_of, switches_of, traits_of, update_traits
 
 CONVERSION_NOTE = "defba_conversion"
 _RESPIRATION = "Endogenous respiration"
@@ -13,7 +13,8 @@ def version_for(model: DefbaModel) -> int:
     survives = model.basal_share or respiration_of(model) or CONVERSION_NOTE in model.notes
     gases = any(species.kla or species.saturation for species in model.externals)
     laws = any(traits_of(reaction).substrate for reaction in model.reactions)
-    return 2 if survives or gases or laws or model.volume != 1 or model.lag else 1
+    reactor = gases or laws or model.volume != 1 or model.lag
+    return 2 if survives or reactor or switches_of(model) else 1
 
 
 def upgrade(model: DefbaModel, version: int) -> None:

@@ -22,6 +22,7 @@ from ...model import DefbaModel, External, Macromolecule, traits_of
 from . import vocabulary
 from .elements import Ids, add_element, add_ours, add_ram
 from .own_lp import write_additions
+from .own_switches import write_switches
 from .safe_xml import collector_paused
 from .uptake_laws import write_law
 from .versions import version_for
@@ -91,6 +92,7 @@ class _Writer:
         element = add_element(root, "model", self.model, sid, "", self._settings())
         element.set("fbc:strict", "true")
         objective = write_additions(self.model, self.reactions, add_ours(element, {}))
+        write_switches(self.model, self.species, self.reactions, add_ours(element, {}))
         reactions = self._reactions()
         parts = [
             self._units(element),

@@ -11,11 +11,13 @@ from optlang import interface as status
 from scipy import sparse
 
 from ...formulation.program import Floats, LinearProgram, Mask
+from ...formulation.regulation import OPEN
 from ...formulation.scaling import Sizes
 from ...formulation.schemes import Scheme
 from ...formulation.slice import Slice
 from ...formulation.surroundings import Surroundings
 from ...formulation.window import Node, Window
+from ...formulation.wiring import Wiring
 from ...solvers.base import Answer, Deadline, Route
 from ...solvers.verified import Solver
 from .agreement import MISMATCH, agreeing
@@ -86,6 +88,7 @@ class Appetite:
         self._lp, self._whole = cache(self._build), Solver()
         varies = Surroundings.matter_in(self._window)
         self._surroundings = Surroundings(self._window) if varies else None
+        self._wiring = Wiring(self._window) if network.regulation else None
         # What the last meal did for each unit of biomass, as a guess at the next.
         self._change = np.zeros(piece.point_size)
 
@@ -112,6 +115,8 @@ class Appetite:
         if not grows:
             program.upper[-1] = owed
         answer = self._solve(solver, program, amounts, volume, deadline)
+        if answer.optimal and (switched := self._switched(program, answer.values)) is not None:
+            answer = self._solve(solver, switched, amounts, volume, deadline)
         if answer.status == status.NUMERIC and grows:
             # On a trace of food, growth is of the size of the solver's tolerance.
             return self.meal(amounts, volume, deadline, adapted=adapted, grows=False, exact=exact)
@@ -137,6 +142,18 @@ class Appetite:
             eats and burning <= _ROUNDING * self._decay * biomass,
             made.mean() / (window.nodes[0].step * biomass or 1.0),
         )
+
+    def _switched(self, program: LinearProgram, values: Floats) -> LinearProgram | None:
+        """Return a program under the switches that a step does not flip, if it breaks those."""
+        if (wiring := self._wiring) is None or wiring.is_shared:
+            return None
+        start, end = (
+            wiring.regulation.sensed(values[self._window.end_columns(i)]) for i in (-1, 0)
+        )
+        pattern = np.where(start == end, start, OPEN)[np.newaxis]
+        if not wiring.shortfalls(program, values, pattern)[~wiring.is_threshold].any():
+            return None
+        return wiring.applied(program, pattern, thresholds=False)
 
     def _solve(
         self,
@@ -191,6 +208,7 @@ class Appetite:
         piece, network = self._piece, self._piece.network
         least, most = network.proportional_bounds
         forced = np.delete(network.maintenance, upkeep).any() or piece.lower.any()
+        forced |= network.regulation is not None and network.regulation.demands.any()
         if forced or (least > 0).any() or (most < 0).any() or network.added.nnz:
             return self.growing
         needed = np.isin(piece.columns.reaction, upkeep) | (network.weight @ piece.change < 0)

@@ -19,6 +19,7 @@ from ...errors import RunInterrupted, SolveError
 from ...formulation.network import Network
 from ...formulation.objectives import Product
 from ...solution import Solution
+from ...solution.solution import SATURATION_NOTE
 from .notes import notes_on
 from .options import Options
 from .readback import KeptStep
@@ -48,12 +49,25 @@ def assemble(
     gap = float(max(step.gap for step in steps))
     mismatch, saturates = float(max(step.mismatch for step in steps)), network.km.any()
     notes = notes_on(options, steps, times, finished=status == "optimal")
-    if options.quick:
+    switches = network.regulation.names if network.regulation else ()
+    is_milp = bool(switches) and method == "defba"
+    unproven = is_milp and gap == math.inf and status == "optimal"
+    if options.quick and is_milp:
+        notes.append(
+            "A quick run: it obeys the switches, but others may be better. Its gap is that to a "
+            "cell with no switches."
+        )
+    elif options.quick:
         notes.append(f"A quick run: feasible, and an estimated {gap:.2%} short of the optimum.")
+    elif unproven and not saturates:
+        notes.append(
+            "The switches decide which enzymes can appear or which steps starve, so this course "
+            "is not proven the best."
+        )
     if saturates:
         gap = gap if options.quick else math.inf
         notes.append(
-            f"Saturating uptake: the laws hold within {mismatch:.0e}. "
+            f"{SATURATION_NOTE} the laws hold within {mismatch:.0e}. "
             "The course is a local optimum at best."
         )
     environment = options.environment
@@ -67,7 +81,9 @@ def assemble(
     return Solution(
         method=method,
         model_id=labels.model_id,
-        status="feasible" if (options.quick or saturates) and status == "optimal" else status,
+        status="feasible"
+        if (options.quick or saturates or unproven) and status == "optimal"
+        else status,
         gap=gap,
         objective_value=_objective_value(options, steps),
         residual=float(max(step.residual for step in steps)),
@@ -83,6 +99,11 @@ def assemble(
         volume=pd.Series([environment.volume(time) for time in times], times, name="volume"),
         sampled=pd.Series([1 - j.stays if j else 0.0 for j in jumps], times, name="sampled"),
         mismatch=mismatch,
+        switches=pd.DataFrame(
+            np.array([step.switches for step in steps]),
+            times[:-1],
+            pd.Index(switches, name="switch", dtype=species.index.dtype),
+        ),
         species=species,
         reactions=reactions,
         groups={name: list(members) for name, members in labels.groups.items()},

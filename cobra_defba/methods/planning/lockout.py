@@ -9,6 +9,7 @@ so little make a difference, and only there does it enter the state.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -60,22 +61,27 @@ class Lockout:
         self._at_work: dict[tuple[Slice, bytes], Mask] = {}
         self._needed: dict[tuple[Slice, bytes], Mask] = {}
 
-    def hold(self, window: Window, amounts: Floats, deadline: Deadline) -> Hold:
-        """Follow each branch, and see by which node each macromolecule can exist."""
+    def hold(
+        self, window: Window, amounts: Floats, deadline: Deadline, pieces: Sequence[Slice] = ()
+    ) -> Hold:
+        """Follow each branch, and see by which node each macromolecule can exist.
+
+        ``pieces`` stand in for the nodes' own.
+        """
         self._window, network, external = window, self._network, self._external
         nothing, biomass = np.zeros(len(amounts), dtype=bool), float(network.weight @ amounts)
         seeded, columns, lacking = nothing, [np.empty(0, dtype=int)], []
         by_node = {-1: amounts > 0}
         for index, node in enumerate(paced(window.nodes)):
-            present = by_node[node.parent]
+            present, piece = by_node[node.parent], pieces[index] if pieces else node.piece
             if node.jump is not None:
                 present = node.jump(present.astype(float)) > 0
-            present = present | seeded | (node.piece.network.inflow > 0)
-            reached = self._reach(node.piece, present, deadline)
-            needed = self._lacking(node.piece, reached, biomass, deadline)
+            present = present | seeded | (piece.network.inflow > 0)
+            reached = self._reach(piece, present, deadline)
+            needed = self._lacking(piece, reached, biomass, deadline)
             if network.basal_share and needed.any():
                 seeded = seeded | needed
-                reached, needed = self._reach(node.piece, reached | seeded, deadline), nothing
+                reached, needed = self._reach(piece, reached | seeded, deadline), nothing
             by_node[index] = reached
             lacking.append(needed)
         for index in paced(range(len(window.nodes))):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -9,10 +10,11 @@ from functools import cache, partial
 import numpy as np
 from optlang import interface as status
 
-from ...acceleration.routes import Routes
+from ...acceleration.routes import GAP, Routes
 from ...errors import SolveError
 from ...formulation.objectives import Product
 from ...formulation.program import Floats, LinearProgram
+from ...formulation.regulation import Setting
 from ...formulation.scaling import Sizes, expected_sizes
 from ...formulation.tree import Step
 from ...formulation.window import Window
@@ -25,6 +27,10 @@ from .options import Options
 from .sizing import Sizing
 from .stages import ROUGH_SLACKS, Ladder, Stages
 from .starvation import FED, Appetites, Starvation
+from .switching import Switching
+
+# How often other switches may change which steps starve, or the tangents, and those the switches.
+_MOST_PATTERNS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +40,7 @@ class Plan:
     ``answer`` has the values of the last stage, with the objective and the duals of the aim.
     That objective counts starved steps for little, and ``objective_value`` counts them in full.
     ``floors`` are what the later stages had to keep. ``mismatch`` is that of the saturating
-    uptakes, by node.
+    uptakes, by node. The ``pattern`` is that of the switches, if there are any.
     """
 
     window: Window
@@ -43,6 +49,7 @@ class Plan:
     objective_value: float
     floors: list[float]
     mismatch: Floats
+    pattern: Floats | None = None
 
 
 class Planner:
@@ -50,11 +57,21 @@ class Planner:
 
     With ``keeps_all``, every step of a plan counts, and not just the first.
     With ``early``, ties in an aim at the window's end go to the plan that gets there soonest.
+    Unless it is ``switched``, a plan heeds only the switches that its steps have a setting for.
     """
 
     def __init__(
-        self, options: Options, routes: Routes, lockout: Lockout, *, early: bool, keeps_all: bool
+        self,
+        options: Options,
+        routes: Routes,
+        lockout: Lockout,
+        *,
+        early: bool,
+        keeps_all: bool,
+        switched: bool = True,
     ) -> None:
+        self._switched = switched and options.network.regulation is not None
+        self.switching: Switching | None = None
         self.options, self._routes, self._lockout = options, routes, lockout
         self._early, self._keeps_all = early, keeps_all
         self._steps: Sequence[Step] = ()
@@ -90,6 +107,9 @@ class Planner:
         self._sizing, self._starvation = Sizing(self.window), None
         if self.options.network.respiration is not None:
             self._starvation = Starvation(self.window, self._appetites_in(steps))
+        if self._switched:
+            gap = GAP if self.options.gap is None else self.options.gap
+            self.switching = Switching(self.window, self.options.interface, gap)
         self.agreement.take(self.window)
         self._built: tuple[LinearProgram, Floats, Stages] | None = None
         self._routes.take(self.window)
@@ -100,7 +120,9 @@ class Planner:
     ) -> None:
         """Take the state that the window starts from, with what it cannot make or pay for."""
         self._time, volume = time, self.options.environment.volume(time)
-        self._hold = self._held(amounts, deadline)
+        self._amounts, self._hold = amounts, self._held(amounts, deadline)
+        if self.switching is not None:
+            self.switching.restart()
         if self._starvation is not None:
             in_turn &= self.options.objective != "final_biomass"
             self._starvation.begin(self._hold.start, volume, deadline, in_turn=in_turn)
@@ -136,6 +158,9 @@ class Planner:
         With ``resize``, its programs are this planner's own, whose sizes may change.
         """
         ladder.slacks = ROUGH_SLACKS if self.agreement.saturates else ladder.slacks
+        if self.switching is not None:
+            self._solve_lp = ladder.solve
+            ladder.solve = partial(self._under_switches, self.switching, deadline)
         answer = self._optimum(ladder, deadline, resize)
         if not answer.optimal:
             raise self._error(answer.status, self._time)
@@ -148,7 +173,8 @@ class Planner:
             value = float(self._stages.whole_aim @ answer.values[: self.window.width])
         answer = replace(answer, duals=self.window.with_joint_rents(answer.duals))
         mismatch = self.agreement.mismatch(answer.values)
-        return Plan(self.window, answer, self._hold, value, floors, mismatch)
+        pattern = None if self.switching is None else self.switching.pattern
+        return Plan(self.window, answer, self._hold, value, floors, mismatch, pattern)
 
     def scenario_values(self, plan: Plan) -> Floats:
         """Return the mean objective of each scenario's branches."""
@@ -171,7 +197,7 @@ class Planner:
 
     def _optimum(self, ladder: Ladder, deadline: Deadline, resize: bool) -> Answer:
         aim = self.options.objective
-        first = best = answer = self._settled(ladder, 0, deadline, resize)
+        first = best = answer = self._best(ladder, 0, deadline, resize)
         for stage in range(1, len(self._stages.programs)):
             if not answer.optimal:
                 break
@@ -181,7 +207,7 @@ class Planner:
                 growth = (ladder.program(1).matrix[[-1]] @ answer.values)[0]
                 gain = abs(growth - self._stages.standstill(answer.values))
                 ladder.floors.append(growth - (1 - aim.growth_share) * gain)
-                best = answer = self._settled(ladder, stage, deadline, resize)
+                best = answer = self._best(ladder, stage, deadline, resize)
             else:
                 # Tie-breaks leave the same food, and so the same steps starved.
                 ladder.floors.append(answer.objective)
@@ -191,6 +217,62 @@ class Planner:
                 return Answer(status.NUMERIC)
         gap = max(first.gap, best.gap)
         return replace(answer, objective=best.objective, duals=best.duals, gap=gap)
+
+    def _best(self, ladder: Ladder, stage: int, deadline: Deadline, resize: bool) -> Answer:
+        """Settle a stage, and look for better switches, until they stay as they are."""
+        answer, switching = self._settled(ladder, stage, deadline, resize), self.switching
+        if switching is None or not self._keeps_all:
+            return answer
+        solve, is_held = partial(self._solve_lp, stage), False
+        for _ in range(_MOST_PATTERNS):
+            if not answer.optimal:
+                return answer
+            self._show(stage, replace(answer, gap=math.inf))
+            before, program = switching.pattern, ladder.floored(stage)
+            better = switching.improved(
+                program, solve, answer, deadline, proof=not self.options.quick
+            )
+            self._show(stage, better)
+            if not better.optimal:
+                return better
+            if switching.pattern is before:
+                if not self._holds_more(switching, better.values, deadline):
+                    return replace(better, gap=math.inf) if is_held else better
+                is_held = True
+            last, answer = answer, self._settled(ladder, stage, deadline, resize)
+            # Other switches may have looked better only on the tangents of the last course.
+            worse = not answer.optimal or answer.objective < last.objective
+            if self.agreement.saturates and worse and switching.pattern is not before:
+                switching.pattern = before
+                self.agreement.centre_on(last.values)
+                answer = self._settled(ladder, stage, deadline, resize)
+                break
+        return replace(answer, gap=math.inf)
+
+    def _holds_more(self, switching: Switching, values: Floats, deadline: Deadline) -> bool:
+        """Hold what cannot be made under a pattern; return whether that changes these values."""
+        assert switching.pattern is not None
+        tree, settings = self.options.tree, [Setting(tuple(s)) for s in switching.pattern.tolist()]
+        phases = [
+            (*step.phase, setting) for step, setting in zip(self._steps, settings, strict=True)
+        ]
+        pieces = [tree.piece(phase, tree.families[0]) for phase in phases]
+        hold = self._lockout.hold(self.window, self._amounts, deadline, pieces)
+        if not (values[hold.columns].any() or (hold.seeded & ~self._hold.seeded).any()):
+            self._hold = replace(self._hold, lacking=hold.lacking)
+            return False
+        self._hold = hold
+        return True
+
+    def _under_switches(
+        self, switching: Switching, deadline: Deadline, stage: int, program: LinearProgram
+    ) -> Answer:
+        # Ties are broken among the courses that have the same switches.
+        fixed = stage > isinstance(self.options.objective, Product)
+        return switching.solve(program, partial(self._solve_lp, stage), deadline, fixed=fixed)
+
+    def _show(self, stage: int, answer: Answer) -> None:
+        """Hand on a feasible answer to a stage, on the way to its optimum."""
 
     def _settled(self, ladder: Ladder, stage: int, deadline: Deadline, resize: bool) -> Answer:
         """Solve a stage until its sizes and its starved steps are right."""

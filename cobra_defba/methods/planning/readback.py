@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...formulation.network import Network
-from ...formulation.program import Floats, Ints
+from ...formulation.program import Floats, Ints, Mask
 from ...solvers.scaled import RESIDUAL_LIMIT
 from .growth import capacity_prices
 from .options import Options
@@ -37,6 +37,7 @@ class KeptStep:
     mismatch: float
     seeded: Ints
     lacking: Ints
+    switches: Mask
 
 
 def read_step(options: Options, plan: Plan, index: int, time: float, end_time: float) -> KeptStep:
@@ -61,6 +62,9 @@ def read_step(options: Options, plan: Plan, index: int, time: float, end_time: f
         capacity_prices(window.nodes[peer].piece, duals[window.flux_rows(peer)].sum(axis=0))
         for peer in peers
     )
+    switches = np.zeros(0, dtype=bool)
+    if (regulation := nominal.regulation) is not None and plan.pattern is not None:
+        switches = regulation.truth(plan.pattern[index])[regulation.literals] == 1
     return KeptStep(
         time=time,
         end_time=end_time,
@@ -80,6 +84,7 @@ def read_step(options: Options, plan: Plan, index: int, time: float, end_time: f
         mismatch=plan.mismatch[peers].max(),
         seeded=np.flatnonzero(plan.hold.seeded & (index == 0)),
         lacking=np.flatnonzero(plan.hold.lacking[index]),
+        switches=switches,
     )
 
 

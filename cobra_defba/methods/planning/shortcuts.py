@@ -10,7 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ...acceleration.routes import GRADING_LOSS, Routes
+from ...acceleration.routes import GAP, GRADING_LOSS, Routes
 from ...errors import InfeasibleError, InputError, NumericalError, SolveError, UnboundedError
 from ...formulation.objectives import Product
 from ...formulation.program import Floats, LinearProgram
@@ -46,12 +46,16 @@ class RunPlanner(Planner):
         """Plan for windows of about so many steps."""
         # A product may take many new columns at once, so only a proof can say what is missing.
         proves = isinstance(options.objective, Product) or not options.quick
+        gap = options.gap
+        if options.network.regulation is not None and not receding and not options.quick:
+            # The MILP takes the rest of the gap.
+            gap = (GAP if gap is None else gap) / 4
         routes = Routes(
             options.tree,
             steps,
             options.interface,
             fast_paths=options.fast_paths,
-            gap=options.gap,
+            gap=gap,
             quick=options.quick,
             proves=proves,
         )
@@ -127,17 +131,22 @@ class RunPlanner(Planner):
         # Tie-breaks, and the LPs that look for starved steps, say nothing of the aim.
         aim = int(isinstance(self.options.objective, Product))
         on_course = stage <= aim and program.cost is self._stages.programs[stage].cost
-        if (watch := self.watch) is None or not on_course:
+        # The LP of one pattern says nothing of the gap, and one with open switches is no course.
+        if self.watch is None or not on_course or self.switching is not None:
             return self._routes.solve(stage, program, deadline, rehearse)
 
-        def show(answer: Answer) -> None:
-            plan = self._plan_of(answer if stage == aim else replace(answer, gap=math.inf), [])
-            if plan.mismatch.max() <= MISMATCH:
-                watch(plan)
-
+        show = partial(self._show, stage)
         if (answer := self._routes.solve(stage, program, deadline, rehearse, show)).optimal:
             show(replace(answer, gap=max(answer.gap, self._loss)))
         return answer
+
+    def _show(self, stage: int, answer: Answer) -> None:
+        if self.watch is None or not len(answer.values):
+            return
+        is_last = stage == isinstance(self.options.objective, Product)
+        plan = self._plan_of(answer if is_last else replace(answer, gap=math.inf), [])
+        if plan.mismatch.max() <= MISMATCH:
+            self.watch(plan)
 
     def _rehearse(self, start: Floats, count: int, deadline: Deadline) -> float:
         """Improve the working set on a window of one scenario and few steps; return its gap."""
@@ -160,4 +169,4 @@ class RunPlanner(Planner):
             tree = Tree(options.environment, options.scheme, Scenarios(), {}, lasting=tree.lasting)
         options = replace(options, tree=tree, parsimonious=False, worst_case=False)
         routes = self._routes.for_a_rehearsal()
-        return Planner(options, routes, self._lockout, early=False, keeps_all=False)
+        return Planner(options, routes, self._lockout, early=False, keeps_all=False, switched=False)

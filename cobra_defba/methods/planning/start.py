@@ -12,7 +12,8 @@ from ...errors import InputError
 from ...formulation.network import Network
 from ...formulation.program import Floats
 from ...solvers.base import Deadline
-from .growth import default_biomass, fastest_growth
+from .balance import balanced_state
+from .growth import default_biomass
 
 
 def starting_amounts(
@@ -32,7 +33,7 @@ def starting_amounts(
             )
         return known, []
     biomass = default_biomass(network)
-    balanced = fastest_growth(replace(network, initial=given), biomass, interface, deadline).amounts
+    balanced = balanced_state(replace(network, initial=given), biomass, interface, deadline).amounts
     # Amounts that are given fix the size of the culture, unless the model states it.
     given_mass, their_share = network.weight @ known, network.weight @ (balanced * ~missing)
     sized_by_given = network.initial_biomass is None and given_mass > 0 and their_share > 0
