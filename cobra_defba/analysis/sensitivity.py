@@ -145,6 +145,8 @@ def sensitivity(
                 "With saturating uptake, growth is that at the starting concentrations, and the "
                 "objective that of a local optimum."
             )
+        if network.regulation is not None:
+            notes.append("The switches stay as they are; a larger change may move their times.")
         if np.isnan(network.initial).any():
             notes.append("For the objective, the start stays at the model's own balanced growth.")
     return Sensitivity(

@@ -92,7 +92,8 @@ def _check_pair(model: DefbaModel, solution: Solution, changes: list[events.Even
     network, labels = freeze(model), solution.reactions
     same = network.labels.reactions == tuple(labels.index)
     same = same and network.labels.states == tuple(solution.species.index)
-    if same:
+    switches = network.regulation.names if network.regulation else ()
+    if same := same and switches == tuple(solution.switches):
         kcats = labels[["kcat_forward", "kcat_backward"]].to_numpy().T
         environment = Environment(network, changes, 0.0)
         start = np.append(environment.after_jump(network.initial, 0.0), environment.volume(0.0))
@@ -104,7 +105,7 @@ def _check_pair(model: DefbaModel, solution: Solution, changes: list[events.Even
     if not same:
         raise InputError(
             f"The solution was not made from {model.id!r} as it is now: reactions, kcats, "
-            "volume or initial amounts differ. Pass the model with the edits that the run had."
+            "switches, volume or initial amounts differ. Pass the model with the edits that the run had."
         )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -102,7 +103,8 @@ def variability(
 
     This is flux variability analysis over time. Each end of each range is an LP of its own, so
     the edge of a range is usually no time course that a cell could follow. A saturating uptake is
-    held to the tangent of its law at the optimum, so its ranges are right to first order.
+    held to the tangent of its law at the optimum, so its ranges are right to first order. With
+    switches, each end is a MILP, in which they may flip at other times.
 
     Parameters
     ----------
@@ -264,7 +266,7 @@ def _ranges(
             # An earlier answer may already sit on the variables' own bounds.
             if reached[sign][number] >= limit:
                 continue
-            answer = solver.solve(replace(program, cost=cost), deadline)
+            answer = _optimum(problem, replace(program, cost=cost), solver, deadline)
             if answer.status == status.UNBOUNDED:
                 reached[sign][number] = np.inf
                 continue
@@ -272,6 +274,15 @@ def _ranges(
             found = targets.matrix @ _solved(answer, subject).values
             reached = {side: np.maximum(best, side * found) for side, best in reached.items()}
         yield np.array([-reached[-1][number], value[number], reached[1][number]])
+
+
+def _optimum(problem: Problem, lp: LinearProgram, solver: Solver, deadline: Deadline) -> Answer:
+    solve = partial(solver.solve, deadline=deadline)
+    if (switching := problem._planner.switching) is None:
+        return solve(lp)
+    if (answer := switching.solve(lp, solve, deadline)).optimal:
+        *_, answer = switching.improvements(lp, solve, answer, deadline, proof=True)
+    return answer
 
 
 def _solved(answer: Answer, subject: str) -> Answer:

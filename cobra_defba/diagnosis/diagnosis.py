@@ -30,7 +30,7 @@ from ..methods.planning.lockout import lack_of
 from ..methods.planning.start import starting_amounts
 from ..model import DefbaModel
 from ..solvers.base import Deadline
-from . import growth_checks, value_checks
+from . import growth_checks, switch_checks, value_checks
 from .conflicts import explain
 from .elastic import Conflict, balanced_conflict, window_conflict
 from .findings import Diagnosis, Finding
@@ -179,7 +179,8 @@ def _periods_of(failure: Failure) -> list[_Period]:
 class _Case:
     """A run from given amounts, in which NaN stands for balanced growth.
 
-    Its ``network`` is the first that follows any lag.
+    Its ``network`` is the first that follows any lag. The checks are of the model without its
+    switches, and those are blamed for what fails only with them.
     """
 
     def __init__(
@@ -192,6 +193,9 @@ class _Case:
         scheme: Scheme,
         deadline: Deadline,
     ) -> None:
+        plain = {p.network: replace(p.network, regulation=None) for p in periods}
+        self._switched = {new: old for old, new in plain.items() if old.regulation}
+        periods = [replace(period, network=plain[period.network]) for period in periods]
         self.periods, self.given, self.volume, self.time = periods, given, volume, time
         self.step, self.scheme, self.deadline = step, scheme, deadline
         self._awake = [p for p in periods if time + p.start + p.length / 2 >= p.network.lag]
@@ -216,7 +220,11 @@ class _Case:
         blocked = list(growth_checks.unmakeable(self._pathways, self.used_up))
         yield from blocked
         unlimited = list(growth_checks.unlimited_growth(self._pathways))
-        yield from unlimited
+        if unlimited and self._switched:
+            rate = switch_checks.switched_growth(self._first_switched, self.deadline)
+            yield from unlimited * (rate == math.inf)
+        else:
+            yield from unlimited
         # With these faults balanced growth fails too, and that would say nothing new.
         growth = None if contradictions or blocked or unlimited else self._growth
         amounts = self._amounts(growth)
@@ -226,8 +234,16 @@ class _Case:
             yield from value_checks.broken_quotas(self.network, amounts)
         if growth is not None and growth.rate > 0 and self.step is not None:
             yield from value_checks.step_against_growth(growth.rate, self.step, self.scheme)
+        if self._switched and growth is not None and growth.rate > 0:
+            yield from (stopped := list(self._stopped_growth()))
+            amounts = (
+                None
+                if stopped and np.isnan(self.given).any()
+                else self._start(self._first_switched)
+            )
         if amounts is not None and not contradictions and not too_long:
-            yield from self._window_findings(amounts, thorough=False)
+            found = list(self._window_findings(amounts, thorough=False))
+            yield from found or self._stopped_course(amounts)
         starts_unfed = amounts is not None and any(
             period.network is not self.network or (period.jump and period.jump.add.any())
             for period in self._awake
@@ -252,6 +268,8 @@ class _Case:
             yield from found
         elif found:
             yield from found
+        elif stopped := list(self._stopped_course(self.given)):
+            yield from stopped
         else:
             message = (
                 f"The model's own constraints can be met from time {self.time:g}. That leaves an "
@@ -264,7 +282,7 @@ class _Case:
     def why_no_balance(self) -> Iterator[Finding]:
         found = list(self._contradictions())
         found = found or list(growth_checks.unmakeable(self._pathways, self.used_up))
-        yield from found or self._balance_findings()
+        yield from found or list(self._balance_findings()) or self._stopped_growth()
 
     def why_unbounded(self) -> Iterator[Finding]:
         found = list(growth_checks.unlimited_growth(self._pathways))
@@ -304,9 +322,28 @@ class _Case:
             return None
         if missing[~self.network.is_external].all():
             return np.where(missing, growth.amounts, self.given)
+        return self._start(self._first_network)
+
+    def _start(self, network: Network) -> Floats:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DefbaWarning)
-            return starting_amounts(self._first_network, self.given, None, self.deadline)[0]
+            return starting_amounts(network, self.given, None, self.deadline)[0]
+
+    @cached_property
+    def _first_switched(self) -> Network:
+        return replace(self._first_network, regulation=self._switched[self.network].regulation)
+
+    def _stopped_growth(self) -> Iterator[Finding]:
+        if self._switched:
+            yield from switch_checks.stopped_growth(self._first_switched, self.deadline)
+
+    def _stopped_course(self, amounts: Floats) -> Iterator[Finding]:
+        if self._switched and self.step is not None:
+            nodes = self._nodes(self.step)
+            networks = [self._switched[node.piece.network] for node in nodes]
+            yield from switch_checks.stopped_course(
+                nodes, networks, self.scheme, amounts, self.time, self.deadline
+            )
 
     def _contradictions(self) -> Iterator[Finding]:
         for period in self.periods:

@@ -21,10 +21,10 @@ class Finding:
     kind : str
         One of "cannot_be_made", "enzyme_starts_at_zero", "no_biomass", "quota_broken",
         "maintenance_unpaid", "nutrient_runs_out", "uptake_too_slow", "conflicting_bounds",
-        "conflicting_constraints", "no_growth", "unlimited_growth", "step_too_long", "unexplained"
-        and "incomplete".
+        "conflicting_constraints", "no_growth", "unlimited_growth", "step_too_long", "switches",
+        "unexplained" and "incomplete".
     ids : tuple of str
-        The species, reactions and constraints concerned: first the subject, then the causes.
+        The species, reactions, switches and constraints concerned: the subject, then the causes.
     message : str
         What is wrong, and the way out.
     """

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from .program import Floats, Ints, LinearProgram, Mask
+from .program import Floats, LinearProgram, Mask
 from .regulation import OPEN, Regulation
 from .window import Window
 
@@ -23,8 +23,8 @@ class Wiring:
     ----------
     given : ndarray
         The pattern of what is known before any solve.
-    groups, literals : ndarray
-        Those of each entry.
+    groups, literals, places : ndarray
+        Those of each entry. Its place is the row of the regulation that it comes from.
     is_threshold : ndarray of bool
         The entries that keep a subject on its side.
     """
@@ -51,7 +51,7 @@ class Wiring:
             rows = window.flux_rows(index)[:, node.piece.flux_rows.family == "switched"]
             added = 0.0 if node.jump is None else regulation.on_point @ node.jump.on_point[1]
             shift = window.scheme.stage_states[:, :1] * added
-            used = judged & own.owed(node.piece.network.bounds)
+            used = judged & own.owed(node.piece.network.bounds) & np.isfinite(least)
             used[:, closing[closed < 0]] = False
             if index == group:
                 exact = regulation.exact_rows
@@ -67,7 +67,7 @@ class Wiring:
             np.concatenate, zip(*entries, strict=True)
         )
         self.literals, self.is_threshold = regulation.when[places], regulation.is_threshold[places]
-        self._places = places
+        self.places = places
         self._closed = [np.concatenate(part) for part in zip(*columns, strict=True)]
         self._level_rows, self._levels = map(np.array, zip(*levels, strict=True))
 
@@ -132,12 +132,6 @@ class Wiring:
     def pattern_in(self, binaries: Floats) -> Floats:
         """Return the sides among the MILP's last variables, before any rounding."""
         return binaries.reshape(len(self.given), -1)[:, : self.given.shape[1]]
-
-    def subjects(self, entry: int) -> tuple[str, Ints, Ints]:
-        """Return an entry's switch, and the reactions and the entries of a point in its row."""
-        regulation, place = self.regulation, [self._places[entry]]
-        name = regulation.names[regulation.owner[place[0]]]
-        return name, regulation.on_fluxes[place].indices, regulation.on_point[place].indices
 
 
 def _regulation(window: Window, node: int) -> Regulation:

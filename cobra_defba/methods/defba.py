@@ -34,6 +34,8 @@ def defba(
 ) -> Solution:
     """Find the best time course of a cell that knows its whole future.
 
+    If the model has switches, this is regulatory deFBA, a mixed-integer program.
+
     Parameters
     ----------
     model : DefbaModel
@@ -59,7 +61,8 @@ def defba(
         With HiGHS, solve large problems in parts.
     gap : float, optional
         How far from the optimum an "optimal" answer may be, as a proven share of it. By default
-        1e-4 on a working set of enzymes and 1e-7 in a decomposition; a whole LP has no gap.
+        1e-4 with switches or on a working set of enzymes, and 1e-7 in a decomposition; a whole
+        LP has no gap.
     quick : bool
         Return a course that meets every constraint, without proving it the best. Its status is
         "feasible", and its ``gap`` is the estimated loss.

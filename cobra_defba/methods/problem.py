@@ -55,6 +55,11 @@ class Problem:
     @cached_property
     def lp(self) -> Any:
         """The optlang model, in the model's own units. It is built on first use."""
+        if self._options.network.regulation is not None:
+            _checks.warn(
+                "lp has no binaries, and the rows of the switches are free in it. Problem.solve "
+                "obeys the switches, but lp.optimize() and an export of lp do not."
+            )
         return to_optlang(self._program, self._options.interface, *self._names)
 
     def amount(self, species: str, time: float) -> Any:

@@ -43,6 +43,8 @@ def sdefba(
 ) -> Solution:
     """Follow a cell that plans over a horizon, takes the first step, and plans again.
 
+    Switches go by the amounts at the start of each step, and by that step's own fluxes.
+
     Parameters
     ----------
     model : DefbaModel

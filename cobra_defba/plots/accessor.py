@@ -10,6 +10,7 @@ from ..fitting.measurements import Measurements
 from ..solution import Solution
 from .composition import plot_composition, plot_saturation
 from .overview import plot_overview
+from .switches import plot_switches
 from .time_courses import plot_biomass, plot_fluxes, plot_growth_rate, plot_medium
 
 if TYPE_CHECKING:
@@ -46,3 +47,4 @@ class SolutionPlots:
     growth_rate = _for_this_solution(plot_growth_rate)
     medium = _for_this_solution(plot_medium)
     saturation = _for_this_solution(plot_saturation)
+    switches = _for_this_solution(plot_switches)

@@ -10,6 +10,7 @@ from .composition import draw_stack, main_shares
 from .drawing import short_label
 from .measured import points_of
 from .runs import Runs, Solutions, labelled, volume_changes
+from .switches import has_switches, plot_switches
 from .time_courses import draw_volume, plot_biomass, plot_growth_rate, plot_medium
 
 if TYPE_CHECKING:
@@ -40,7 +41,8 @@ def plot_overview(
     Returns
     -------
     list of matplotlib.axes.Axes
-        In that order, and last the volume if it changes. ``axes[0].figure`` is the figure.
+        In that order, then the switches if there are any, and last the volume if it changes.
+        ``axes[0].figure`` is the figure.
     """
     runs = labelled(solutions)
     points_of(measurements, runs)  # refuses them before a figure is opened
@@ -57,6 +59,8 @@ def plot_overview(
         draw_stack(runs, shares, label, ax=ax)
         if len(runs) > 1:
             ax.set_title(short_label(label), fontsize="medium")
+    if has_switches(runs):
+        plot_switches(runs, ax=axes[3 + len(runs)])
     if volume_changes(runs):
         draw_volume(runs, ax=axes[-1])
     return axes
@@ -76,7 +80,7 @@ def save_overview(
 
 
 def _panels(runs: Runs) -> int:
-    return 3 + len(runs) + volume_changes(runs)
+    return 3 + len(runs) + has_switches(runs) + volume_changes(runs)
 
 
 def _rows(runs: Runs) -> int:

@@ -22,6 +22,7 @@ from ..plots.composition import draw_stack, main_enzymes, main_shares
 from ..plots.drawing import TOP
 from ..plots.labels import macromolecule_labels
 from ..plots.runs import Runs, volume_changes
+from ..plots.switches import has_switches, plot_switches
 from ..plots.time_courses import draw_exchange, draw_volume
 from ..solution import Solution
 
@@ -54,6 +55,8 @@ def figures(runs: Runs, concentrations: bool, measurements: Measurements | None)
         image(f"Medium: the species that {which}", partial(plot_medium, **shown)),
         image("Uptake (below zero) and secretion", draw_exchange),
     ]
+    if has_switches(runs):
+        images.append(image("Switches", plot_switches))
     # Beside a plentiful species, the misfit of a scarce one would not be seen.
     for key in species[:TOP]:
         images.append(image(f"Measured: {key}", partial(plot_medium, species=key, **shown)))

@@ -13,7 +13,7 @@ from ..fitting.course import Course
 from ..fitting.measurements import Measurements
 from ..plots.labels import macromolecule_labels
 from ..plots.runs import Runs, Solutions, labelled
-from ..solution.solution import FINISHED, Solution, is_quick, is_unproven
+from ..solution.solution import FINISHED, Solution, is_quick, is_unproven, saturates
 from .figures import figures
 from .tables import tables
 
@@ -56,9 +56,7 @@ def write_report(
         unfinished={label: run for label, run in runs.items() if run.status not in FINISHED},
         unproven=[label for label, run in runs.items() if is_unproven(run)],
         quick=[label for label, run in runs.items() if is_quick(run)],
-        local=[
-            label for label, run in runs.items() if run.status == "feasible" and not is_quick(run)
-        ],
+        local=[label for label, run in runs.items() if _is_local_optimum(run)],
         summary=_side_by_side(_summaries(runs)),
         settings=_side_by_side([run.settings for run in runs.values()]),
         versions=_side_by_side([run.versions for run in runs.values()]),
@@ -70,6 +68,10 @@ def write_report(
     )
     with atomic_path(path) as temporary:
         temporary.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _is_local_optimum(run: Solution) -> bool:
+    return run.status == "feasible" and not is_quick(run) and saturates(run)
 
 
 def _asset(name: str) -> str:

@@ -22,7 +22,7 @@ from .member import Outcome
 
 FORMAT, VERSION = "cobra_defba screen", 1
 # Checkpoints from before these settings lack them, and still resume.
-_LATER_FIELDS = ("basal_share", "respiration", "deleted")
+_LATER_FIELDS = ("basal_share", "respiration", "deleted", "regulation")
 # These count only for a model that uses one of them, for the same reason.
 _REACTOR_FIELDS = ("substrate", "km", "ki", "kla", "gassing", "volume", "lag", "flow")
 _WAY_OUT = "Give another checkpoint path, or delete the file to start afresh."
@@ -39,13 +39,18 @@ def fingerprint(network: Network) -> str:
     parts: list[Any] = [labels.reactions, labels.origins, labels.metabolites, labels.states]
     plain = not (network.km.any() or network.kla.any() or network.lag) and network.volume == 1
     for field in (f for f in fields(network) if not (plain and f.name in _REACTOR_FIELDS)):
-        value = getattr(network, field.name)
-        if sparse.issparse(value):
-            value = value.sorted_indices()
-            parts += [value.indptr.tolist(), value.indices.tolist(), value.data.tolist()]
-        elif field.name not in ("labels", *_LATER_FIELDS):
-            parts.append(value.tolist() if isinstance(value, np.ndarray) else value)
+        if field.name not in ("labels", *_LATER_FIELDS):
+            parts += _as_lists(getattr(network, field.name))
+    if (rules := network.regulation) is not None:
+        parts += [part for field in fields(rules) for part in _as_lists(getattr(rules, field.name))]
     return digest(parts)
+
+
+def _as_lists(value: Any) -> list[Any]:
+    if sparse.issparse(value):
+        value = value.sorted_indices()
+        return [value.indptr.tolist(), value.indices.tolist(), value.data.tolist()]
+    return [value.tolist() if isinstance(value, np.ndarray) else value]
 
 
 class Checkpoint:

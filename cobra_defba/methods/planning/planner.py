@@ -109,7 +109,8 @@ class Planner:
             self._starvation = Starvation(self.window, self._appetites_in(steps))
         if self._switched:
             gap = GAP if self.options.gap is None else self.options.gap
-            self.switching = Switching(self.window, self.options.interface, gap)
+            whole = self._keeps_all and not self._routes.has_working_set
+            self.switching = Switching(self.window, self.options.interface if whole else None, gap)
         self.agreement.take(self.window)
         self._built: tuple[LinearProgram, Floats, Stages] | None = None
         self._routes.take(self.window)
@@ -228,11 +229,13 @@ class Planner:
             if not answer.optimal:
                 return answer
             self._show(stage, replace(answer, gap=math.inf))
-            before, program = switching.pattern, ladder.floored(stage)
-            better = switching.improved(
-                program, solve, answer, deadline, proof=not self.options.quick
+            before, program, proof = (
+                switching.pattern,
+                ladder.floored(stage),
+                not self.options.quick,
             )
-            self._show(stage, better)
+            for better in switching.improvements(program, solve, answer, deadline, proof=proof):
+                self._show(stage, better)
             if not better.optimal:
                 return better
             if switching.pattern is before:

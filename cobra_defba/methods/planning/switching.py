@@ -1,42 +1,44 @@
 """Finds on which side of its thresholds each step of a window lies.
 
 With that pattern fixed the window is an LP, and every answer here is the optimum of such an LP.
-A dive through LPs finds some pattern, and the MILP the best one.
+A dive through LPs finds a good pattern, and the MILP the best one.
 """
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from types import ModuleType
 
 import numpy as np
 from optlang import interface as status
 
-from ..._checks import listing
-from ...errors import InputError
-from ...formulation.program import Floats, LinearProgram
+from ...formulation.program import Floats, LinearProgram, Mask
 from ...formulation.regulation import OPEN
 from ...formulation.window import Window
 from ...formulation.wiring import Wiring
 from ...solvers.base import TOLERANCE, Answer, Deadline
 from ...solvers.integer import branch_and_bound
-from ...solvers.verified import Solver
+from .big_m import big_ms
 
 # Under this gap, the margins of the thresholds are lost in the MILP's tolerance.
 _LEAST_GAP = 1e-5
 # The LPs of a dive for each step, and the MILPs of a proof.
-_LPS_FOR_A_STEP, _MOST_MILPS = 6, 40
-# A big M is this share wider than the LP says, and holds for courses this share under the best.
-_SAFETY = 1e-3
+_LPS_FOR_A_STEP, _MOST_MILPS = 6, 10
+# A pattern that gains no more than this share is no better.
+_TIE = 1e-9
+_NONE = Answer(status.UNDEFINED)
 
 Solve = Callable[[LinearProgram], Answer]
 
 
 class Switching:
-    """Solves the programs of one window under its switches.
+    """Solves the programs of one window under its switches, within a ``gap``.
+
+    The MILP goes to the solver of the ``interface``. With none, as for a window that is too large
+    to be solved whole, its branches are LPs like any other.
 
     Attributes
     ----------
@@ -44,200 +46,238 @@ class Switching:
         That of the last answer.
     """
 
-    def __init__(self, window: Window, interface: ModuleType, gap: float) -> None:
-        self.wiring, self._interface, self._gap = Wiring(window), interface, gap
-        self._labels = window.nodes[0].piece.network.labels
+    def __init__(self, window: Window, interface: ModuleType | None, gap: float) -> None:
+        self._window, self._wiring = window, Wiring(window)
+        self._interface, self._gap = interface, gap
         self.restart()
 
     def restart(self) -> None:
         """Forget the pattern."""
         self.pattern: Floats | None = None
-        self._bound: tuple[LinearProgram, float] | None = None
+        # The last program that was searched, and the bound on its optimum over all patterns.
+        self._searched: LinearProgram | None = None
+        self._bound = math.inf
 
     def solve(
         self, program: LinearProgram, solve: Solve, deadline: Deadline, *, fixed: bool = False
     ) -> Answer:
         """Return the optimum for the present pattern or, unless that is ``fixed``, for any."""
         if self.pattern is not None:
-            answer = solve(self.wiring.applied(program, self.pattern))
+            answer = solve(self._wiring.applied(program, self.pattern))
             if fixed or answer.status not in (status.INFEASIBLE, status.NUMERIC):
                 return answer
-        answer, _ = self._dive(program, solve, Answer(status.UNDEFINED))
-        if answer.status == status.UNDEFINED:
-            answer = self._search(program, solve, answer, deadline)
+        self._searched, self._bound = None, math.inf
+        answer = self._dive(program, solve, _NONE, self._wiring.given, leaps=True)
+        if answer is _NONE:
+            return next(self._proof(program, solve, _NONE, deadline))
         return answer
 
-    def improved(
+    def improvements(
         self, program: LinearProgram, solve: Solve, best: Answer, deadline: Deadline, *, proof: bool
+    ) -> Iterator[Answer]:
+        """Yield answers that are each no worse than the ``best`` so far, with their gaps.
+
+        Without a ``proof``, the gap is that to a cell with no switches. A failure ends them.
+        """
+        if self._searched is not None and _same(self._searched, program):
+            yield _with_gap(best, self._bound)
+            return
+        root, self._searched, self._bound = self._wiring.given, None, math.inf
+        if self._interface is not None or not proof:
+            yield _with_gap(best := self._dive(program, solve, best, root), self._bound)
+        # A dive does not see what a flux will cost by tripping a switch, so some keep one low.
+        for threshold in np.flatnonzero(self._wiring.regulation.senses_flux):
+            if (
+                self._may_gain(best)
+                and self.pattern is not None
+                and self.pattern[:, threshold].any()
+            ):
+                low = np.where(np.arange(root.shape[1]) == threshold, 0.0, root)
+                if (better := self._dive(program, solve, best, low)) is not best:
+                    root = low
+                    yield _with_gap(best := better, self._bound)
+        if proof and self._may_gain(best):
+            yield from self._proof(program, solve, best, deadline)
+        self._searched = program
+
+    def _dive(
+        self, program: LinearProgram, solve: Solve, best: Answer, root: Floats, leaps: bool = False
     ) -> Answer:
-        """Return an answer no worse than the ``best`` so far, with its gap over all patterns.
+        """Go forward in time, and give each step the sides that it shows with later ones open.
 
-        Without a ``proof``, that is the gap to a cell that has no switches.
+        Return that answer, unless the ``best`` is no worse. A dive that ``leaps`` first tries
+        the sides that all steps show at once.
         """
-        if self._bound is not None and _same(self._bound[0], program):
-            return _with_gap(best, self._bound[1])
-        best, bound = self._dive(program, solve, best)
-        self._bound = program, bound
-        if best.optimal and proof and not self._closes(best, bound):
-            return self._search(program, solve, best, deadline, bound)
-        return _with_gap(best, bound)
-
-    def _dive(self, program: LinearProgram, solve: Solve, best: Answer) -> tuple[Answer, float]:
-        """Go forward in time, and give each step the sides that it shows with the later ones open.
-
-        Return that answer unless ``best`` is no worse, and the bound from all sides open.
-        """
-        wiring, bound, doubtful = self.wiring, math.inf, False
-        stack = [wiring.given]
-        budget = math.inf if wiring.is_shared else _LPS_FOR_A_STEP * (len(wiring.given) + 1)
-        while stack and (budget := budget - 1) >= 0:
-            pattern = stack.pop()
-            answer, is_first = solve(wiring.applied(program, pattern)), pattern is wiring.given
-            is_whole = OPEN not in pattern
-            if answer.status == status.UNBOUNDED and wiring.is_shared and not is_whole:
-                stack += _alternatives(pattern, np.ceil(pattern), 0)
-                continue
-            if not answer.optimal:
-                if answer.status in (status.TIME_LIMIT, status.UNBOUNDED):
-                    return answer, bound
-                if is_first:
-                    return (best if best.optimal else answer), bound
-                doubtful |= answer.status != status.INFEASIBLE
-                continue
-            if is_first:
-                bound = answer.objective + answer.gap * abs(answer.objective)
-            if best.optimal and (answer.objective <= best.objective or self._closes(best, bound)):
+        wiring, stack = self._wiring, [root]
+        for _ in range(_LPS_FOR_A_STEP * (len(root) + 1)):
+            if not stack:
                 break
-            if is_whole:
-                self.pattern = pattern
-                return answer, bound
-            shown = wiring.shown(program, answer.values, pattern)
-            broken = wiring.shortfalls(program, answer.values, shown) > TOLERANCE
-            broken &= wiring.truth(pattern) == OPEN
-            stack += _alternatives(
-                pattern, shown, wiring.groups[broken].min(initial=len(shown) - 1)
-            )
-        # With a single group, the dive has tried every pattern.
-        if len(wiring.given) == 1 and not best.optimal and not stack:
-            return Answer(status.NUMERIC if doubtful else status.INFEASIBLE), bound
-        return best, bound
+            answer = solve(wiring.applied(program, pattern := stack.pop()))
+            is_root = pattern is wiring.given
+            if answer.status == status.TIME_LIMIT or (
+                answer.optimal and OPEN not in pattern and _gains(answer, best)
+            ):
+                self.pattern = pattern if answer.optimal else self.pattern
+                self._bound = _top(answer) if is_root else self._bound
+                return answer
+            if not answer.optimal:
+                if (
+                    is_root
+                    and best is _NONE
+                    and (answer.status != status.UNBOUNDED or OPEN not in pattern)
+                ):
+                    return answer
+                continue
+            self._bound = _top(answer) if is_root else self._bound
+            if OPEN not in pattern or self._closes(best, answer.objective):
+                break
+            shown, broken = self._shown(program, answer, pattern)
+            first = int(np.argmax(broken)) if broken.any() else len(broken) - 1
+            groups = np.arange(len(broken))[:, np.newaxis]
+            stack += _cases(np.where(groups < first, shown, pattern), shown, groups == first)
+            stack += [shown] * (leaps and is_root and first < len(broken) - 1)
+        return best
 
-    def _search(
+    def _proof(
+        self, program: LinearProgram, solve: Solve, best: Answer, deadline: Deadline
+    ) -> Iterator[Answer]:
+        """Yield better answers, and last the best one with its gap, or why there is none."""
+        if self._interface is not None:
+            answer = self._milp(program, solve, best, deadline, self._interface)
+            if answer.status != status.UNDEFINED:
+                yield answer
+                return
+            best = replace(answer, status=status.OPTIMAL) if len(answer.values) else best
+        yield from self._branches(program, solve, best)
+
+    def _milp(
         self,
         program: LinearProgram,
         solve: Solve,
         best: Answer,
         deadline: Deadline,
-        bound: float = math.inf,
+        interface: ModuleType,
     ) -> Answer:
-        """Solve the MILP, and verify its pattern. Where a binary leaks, branch on that one."""
-        wiring, width, began = self.wiring, len(program.cost), time.monotonic()
-        if (found := self._big_ms(program, best, deadline)).status != status.OPTIMAL:
-            return found
+        """Solve the MILP, and verify its pattern. Where a binary leaks, branch on that one.
+
+        The status is "undefined" if a big M is infinite, or rounding spoils the proof.
+        """
+        wiring, width, began = self._wiring, len(program.cost), time.monotonic()
+        big = big_ms(self._window, wiring, program, best, deadline)
+        if big.status == status.TIME_LIMIT:
+            return big
         # The pattern that the time limit leaves must still be verified.
         reserve = min(time.monotonic() - began + 0.2, deadline.remaining / 3)
-        todo, proven = [(bound, self._forced)], -math.inf
-        for _ in range(_MOST_MILPS):
-            bound, pattern = todo.pop()
-            start = None
+        todo, proven = [(self._bound, wiring.given)], -math.inf
+        for _ in range(_MOST_MILPS if big.optimal else 0):
+            (bound, pattern), start = todo.pop(), None
             if best.optimal and self.pattern is not None:
                 start = np.append(best.values, wiring.binaries(self.pattern))
             seconds = deadline.remaining - reserve
             limit = Deadline(None if seconds == math.inf else max(seconds, 1e-3))
-            mixed = wiring.mixed(program, pattern, found.values)
-            answer, top = branch_and_bound(mixed, self._interface, self._gap / 2, limit, start)
-            if answer.status not in (status.OPTIMAL, status.INFEASIBLE, status.TIME_LIMIT):
-                return Answer(status.NUMERIC)
+            mixed = wiring.mixed(program, pattern, big.values)
+            answer, top = branch_and_bound(mixed, interface, self._gap / 2, limit, start)
             bound = -math.inf if answer.status == status.INFEASIBLE else min(bound, top)
             if len(answer.values):
                 sides = wiring.pattern_in(answer.values[width:])
-                checked = solve(wiring.applied(program, sides.round()))
-                if checked.optimal and not (best.optimal and self._closes(best, bound)):
-                    if not best.optimal or checked.objective > best.objective:
-                        best, self.pattern = checked, sides.round()
+                whole = np.abs(sides.round())
+                if _gains(found := solve(wiring.applied(program, whole)), best):
+                    best, self.pattern = found, whole
             if answer.status == status.TIME_LIMIT or deadline.remaining == 0:
                 left = max(bound, proven, *(other for other, _ in todo))
                 return replace(_with_gap(best, left), status=status.TIME_LIMIT)
-            if bound == -math.inf or (best.optimal and self._closes(best, bound)):
+            if bound == -math.inf or self._closes(best, bound):
                 proven = max(proven, bound)
-            elif OPEN in pattern:
-                leaks = wiring.shortfalls(program, answer.values[:width], sides.round())
+            elif answer.optimal and OPEN in pattern:
+                leaks = wiring.shortfalls(program, answer.values[:width], whole)
                 by_group = np.bincount(wiring.groups, leaks, len(pattern))[:, np.newaxis]
-                blame = (by_group + 1e-30) * (np.abs(sides - sides.round()) + 1e-15)
-                place = np.argmax(np.where(pattern == OPEN, blame, -1.0))
-                is_it = (np.arange(pattern.size) == place).reshape(pattern.shape)
-                todo += [(bound, np.where(is_it, side, pattern)) for side in (0.0, 1.0)]
-            if not todo:
-                if not best.optimal:
-                    return Answer(status.INFEASIBLE)
-                # A bound under a course that is known to be feasible proves nothing.
-                if _with_gap(best, proven).gap == 0 and not self._closes_from_below(best, proven):
-                    break
-                self._bound = program, proven
-                return _with_gap(best, proven)
-        return Answer(status.NUMERIC)
-
-    def _big_ms(self, program: LinearProgram, best: Answer, deadline: Deadline) -> Answer:
-        """Find how far each entry can fall short in a course as good as the best, by an LP each.
-
-        Those are the answer's values. A threshold with just one possible side is ``_forced``.
-        """
-        wiring, solver = self.wiring, Solver()
-        if best.optimal:
-            least = best.objective - _SAFETY * abs(best.objective)
-            program = program.with_rows(program.cost, least, np.inf)
-        program, rows = replace(program, integer=None), program.matrix[wiring.rows]
-        # What the variables' own bounds allow, and the least that any course has had so far.
-        lowest = rows.maximum(0) @ program.lower + rows.minimum(0) @ program.upper
-        seen = rows @ best.values if best.optimal else np.full(len(lowest), np.inf)
-        self._forced = pattern = wiring.given.copy()
-        lp, truth = wiring.applied(program, pattern), wiring.truth(pattern)
-        order = np.lexsort((wiring.groups, wiring.literals, ~wiring.is_threshold))
-        for entry in order.tolist():
-            if truth[entry] != OPEN:
+                blame = (by_group + 1e-30) * (np.abs(sides - whole) + 1e-15) * (pattern == OPEN)
+                todo += [(bound, case) for case in _cases(pattern, whole, blame == blame.max())]
+            else:
+                break
+            if todo:
                 continue
-            # A threshold that might never be crossed is worth an LP.
-            crossed = seen[entry] < wiring.floors[entry] or not wiring.is_threshold[entry]
-            if lowest[entry] < wiring.floors[entry] and not (crossed and lowest[entry] > -np.inf):
-                answer = solver.solve(replace(lp, cost=-rows[[entry]].toarray()[0]), deadline)
-                if answer.status == status.UNBOUNDED:
-                    raise self._unlimited(entry)
-                if not answer.optimal:
-                    doubtful = best.optimal and answer.status == status.INFEASIBLE
-                    return Answer(status.NUMERIC if doubtful else answer.status)
-                lowest[entry], seen = -answer.objective, np.minimum(seen, rows @ answer.values)
-            if wiring.is_threshold[entry] and lowest[entry] >= wiring.floors[entry]:
-                threshold, under = divmod(wiring.literals[entry], 2)
-                pattern[wiring.groups[entry], threshold] = 1 - under
-                lp, truth = wiring.applied(program, pattern), wiring.truth(pattern)
-        return Answer(status.OPTIMAL, (1 + _SAFETY) * (wiring.floors - lowest))
+            if not best.optimal and pattern is wiring.given:
+                return Answer(status.INFEASIBLE)
+            # A bound under a course that is known to be feasible proves nothing.
+            if proven >= best.objective - _LEAST_GAP * abs(best.objective):
+                self._searched, self._bound = program, proven
+                return _with_gap(best, proven)
+            break
+        return replace(best, status=status.UNDEFINED)
+
+    def _branches(self, program: LinearProgram, solve: Solve, best: Answer) -> Iterator[Answer]:
+        """Branch and bound on LPs, in which the rows of open sides are free. It needs no big M."""
+        wiring, proven = self._wiring, -math.inf
+        stack = [(self._bound, wiring.given)]
+
+        def with_gap(answer: Answer, *bounds: float) -> Answer:
+            return _with_gap(answer, max([proven, *bounds, *(bound for bound, _ in stack)]))
+
+        while stack:
+            bound, pattern = stack.pop()
+            if not self._closes(best, bound):
+                answer = solve(wiring.applied(program, pattern))
+                if answer.status == status.TIME_LIMIT:
+                    yield replace(with_gap(best, bound), status=status.TIME_LIMIT)
+                    return
+                if answer.status == status.INFEASIBLE:
+                    continue
+                if not answer.optimal and OPEN not in pattern:
+                    yield answer
+                    return
+                bound = min(bound, _top(answer))
+            if self._closes(best, bound):
+                proven = max(proven, bound)
+            elif OPEN not in pattern:
+                proven = max(proven, bound)
+                if _gains(answer, best):
+                    best, self.pattern = answer, pattern
+                    yield with_gap(best)
+            elif answer.optimal:
+                shown, broken = self._shown(program, answer, pattern)
+                chosen = broken[:, np.newaxis] | ~broken.any()
+                stack += [(bound, case) for case in _cases(pattern, shown, chosen)]
+            else:
+                first = np.arange(pattern.size).reshape(pattern.shape) == np.argmax(pattern == OPEN)
+                stack += [(bound, case) for case in _cases(pattern, 0 * pattern, first)]
+        self._bound = proven
+        yield with_gap(best) if best.optimal else Answer(status.INFEASIBLE)
+
+    def _shown(
+        self, program: LinearProgram, answer: Answer, pattern: Floats
+    ) -> tuple[Floats, Mask]:
+        """Return the sides that an answer shows, and the groups in which it breaks their rows."""
+        wiring = self._wiring
+        shown = wiring.shown(program, answer.values, pattern)
+        missed = wiring.shortfalls(program, answer.values, shown) > TOLERANCE
+        groups = wiring.groups[missed & (wiring.truth(pattern) == OPEN)]
+        return shown, np.isin(np.arange(len(pattern)), groups)
 
     def _closes(self, best: Answer, bound: float) -> bool:
-        return _with_gap(best, bound).gap <= max(self._gap, _LEAST_GAP)
+        return best.optimal and _with_gap(best, bound).gap <= max(self._gap, _LEAST_GAP)
 
-    def _closes_from_below(self, best: Answer, bound: float) -> bool:
-        return best.objective - bound <= _LEAST_GAP * abs(best.objective) + TOLERANCE * abs(bound)
-
-    def _unlimited(self, entry: int) -> InputError:
-        switch, reactions, states = self.wiring.subjects(entry)
-        names = [self._labels.reactions[index] for index in reactions]
-        names = names or [(*self._labels.states, "the biomass")[index] for index in states]
-        return InputError(
-            f"Nothing in the model limits {listing(names)}, and deFBA needs a limit to solve for "
-            f"the switch {switch!r}. Give finite bounds or an enzyme to the reactions concerned, "
-            "or use sdefba."
-        )
+    def _may_gain(self, best: Answer) -> bool:
+        return best.optimal and not self._closes(best, self._bound)
 
 
-def _alternatives(pattern: Floats, shown: Floats, group: int) -> list[Floats]:
-    """Return patterns that are as shown before a group and cover all its cases, the shown last."""
-    settled = np.where(np.arange(len(pattern))[:, np.newaxis] < group, shown, pattern)
-    others = []
-    for threshold in np.flatnonzero(pattern[group] == OPEN):
-        others.append(settled.copy())
-        others[-1][group, threshold] = 1 - shown[group, threshold]
-        settled[group, threshold] = shown[group, threshold]
-    return [*others, settled]
+def _cases(pattern: Floats, shown: Floats, chosen: Mask) -> list[Floats]:
+    """Split a pattern by the first of some open sides that is not as shown, or by none being so."""
+    same, cases = pattern.copy(), []
+    for place in map(tuple, np.argwhere(chosen & (pattern == OPEN))):
+        cases.append(same.copy())
+        cases[-1][place], same[place] = 1 - shown[place], shown[place]
+    return [*cases, same]
+
+
+def _top(answer: Answer) -> float:
+    """Return the bound that an answer proves on the optimum of its LP."""
+    return answer.objective + answer.gap * abs(answer.objective) if answer.optimal else math.inf
+
+
+def _gains(answer: Answer, best: Answer) -> bool:
+    gain = answer.objective - best.objective
+    return answer.optimal and (not best.optimal or gain > _TIE * abs(best.objective))
 
 
 def _with_gap(answer: Answer, bound: float) -> Answer:
