@@ -137,7 +137,7 @@ def repression(unit=1.0):
 def cascade(unit=1.0):
     """Eating A forces the regulator to be made, and that stops the making of B's transporter."""
     return Rules(
-        [("eat_A", ">=", 0.4 * unit, False), ("R", "<", 0.1 * unit, False)],
+        [("eat_A", ">=", 0.4 * unit, False), ("R", "<", 0.08 * unit, False)],
         {
             "induced": ("{0}", {"make_R": (0.5 * unit, INF)}, {"make_R": (0, 0)}),
             "free": ("{1}", {}, {"make_TB": (0, 0)}),

@@ -105,7 +105,8 @@ def _check_pair(model: DefbaModel, solution: Solution, changes: list[events.Even
     if not same:
         raise InputError(
             f"The solution was not made from {model.id!r} as it is now: reactions, kcats, "
-            "switches, volume or initial amounts differ. Pass the model with the edits that the run had."
+            "switches, volume or initial amounts differ. Pass the model with the edits that the "
+            "run had."
         )
 
 

@@ -29,13 +29,12 @@ _HAIR = 1e-10
 
 @dataclass(frozen=True)
 class Setting:
-    """The sides of the thresholds. Without ``demands``, the switches force no flux.
+    """The sides of the thresholds.
 
     The thresholds that are ``held`` must be on their side; the others are just taken to be.
     """
 
     sides: tuple[float, ...]
-    demands: bool = True
     held: tuple[int, ...] = ()
 
 
@@ -123,7 +122,7 @@ class Regulation:
     def owed(self, bounds: Floats) -> Mask:
         """Return the rows that can hold under some flux bounds. A knock-out lifts a demand."""
         runs = abs(self.on_fluxes) @ bounds.any(axis=0) > 0
-        return ~self.demands | (runs & (self.setting is None or self.setting.demands))
+        return ~self.demands | runs
 
     def in_force(self, bounds: Floats) -> Mask:
         """Return the rows that hold in the setting."""

@@ -45,13 +45,13 @@ class Wiring:
         closed = positions[directions, reactions]
         entries, columns, levels = [], [], []
         for index, node in enumerate(window.nodes):
-            own, group = _regulation(window, index), 0 if self.is_shared else index
-            if self.is_shared and own.setting is None:
+            group = 0 if self.is_shared else index
+            if self.is_shared and _regulation(window, index).setting is None:
                 continue
             rows = window.flux_rows(index)[:, node.piece.flux_rows.family == "switched"]
             added = 0.0 if node.jump is None else regulation.on_point @ node.jump.on_point[1]
             shift = window.scheme.stage_states[:, :1] * added
-            used = judged & own.owed(node.piece.network.bounds) & np.isfinite(least)
+            used = judged & regulation.owed(node.piece.network.bounds) & np.isfinite(least)
             used[:, closing[closed < 0]] = False
             if index == group:
                 exact = regulation.exact_rows
@@ -141,7 +141,7 @@ def _regulation(window: Window, node: int) -> Regulation:
 
 
 def _gate_rows(regulation: Regulation) -> tuple[sparse.csr_array, Floats]:
-    """Return rows and their lower bounds: a gate is under each part, and true if all of them are."""
+    """Return rows and their lower bounds: a gate is under each part, and true if all are."""
     count = len(regulation.strict)
     rows = sparse.lil_array(
         (sum(len(g) + 1 for g in regulation.gates), count + len(regulation.gates))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -278,9 +279,13 @@ def _with_edits(
 
 
 def _safe_names(names: list[str]) -> list[str]:
-    """Make names that every solver and the LP file format take; changed ones get a number."""
+    """Make names that every solver and the LP file format take; changed ones get a number.
+
+    So do those that repeat, as the rows of one switch do.
+    """
+    counts = Counter(names)
     cleaned = (re.sub(r"[^A-Za-z0-9_]", "_", name)[:_LONGEST_ID_IN_A_NAME] for name in names)
     return [
-        name if name == clean else f"{clean}.{index}."
+        name if name == clean and counts[name] == 1 else f"{clean}.{index}."
         for index, (name, clean) in enumerate(zip(names, cleaned, strict=True))
     ]

@@ -61,25 +61,16 @@ class SlidingWindow:
     def _plan(
         self, steps: Sequence[Step], amounts: Floats, time: float, deadline: Deadline
     ) -> Plan:
-        """Plan with the switches as the state has them, and as if their limits would last."""
+        """Plan with the switches as the state has them, and as if they would stay so."""
         network, kept = self.options.network, self.options.tree.robust_steps
-
-        def best(steps: Sequence[Step]) -> Plan:
-            return self.planner.best(steps, kept, amounts, time, deadline)
-
-        def under(setting: Setting, steps: Sequence[Step]) -> tuple[Step, ...]:
-            return tuple(replace(step, phase=(*step.phase, setting)) for step in steps)
-
-        if (regulation := network.regulation) is None:
-            return best(steps)
-        now = Setting(
-            tuple(regulation.sensed(np.append(amounts, network.weight @ amounts)).tolist())
-        )
-        first, later = under(now, steps[:1]), replace(now, demands=not regulation.demands.any())
-        # What has no way out as the switches are may have one once they flip.
-        with suppress(InfeasibleError):
-            return best((*first, *under(later, steps[1:])))
-        return best((*first, *steps[1:]))
+        if (regulation := network.regulation) is not None:
+            sides = regulation.sensed(np.append(amounts, network.weight @ amounts))
+            held = [replace(s, phase=(*s.phase, Setting(tuple(sides.tolist())))) for s in steps]
+            with suppress(InfeasibleError):
+                return self.planner.best(tuple(held), kept, amounts, time, deadline)
+            # What has no way out as the switches are may have one once they flip.
+            steps = (held[0], *steps[1:])
+        return self.planner.best(steps, kept, amounts, time, deadline)
 
     def grid(self, time: float) -> Floats:
         """Return a window's times: now, the grid points ahead, and the events that count."""

@@ -184,6 +184,7 @@ class Solution(Summarised):
         moved = change[change.abs() > 1e-4 * medium.max()].abs().sort_values(ascending=False)
         shares = self.mass_fractions.iloc[-1].sort_values(ascending=False)
         consumed = self.biomass_consumption @ np.diff(biomass.index)
+        flipping_first = sorted(self.switches, key=lambda name: -self.switches[name].nunique())
         horizon = self.settings.get("horizon")
         facts = {
             "method": f"{METHOD_NAMES[self.method]} of {self.model_id}",
@@ -203,7 +204,7 @@ class Solution(Summarised):
                 f"{name} {medium[name].iloc[0]:.4g} to {medium[name].iloc[-1]:.4g}"
                 for name in moved.index
             ),
-            "switches": listing((f"({self._switch_text(name)})" for name in self.switches), 6),
+            "switches": listing(map(self._switch_text, flipping_first)),
             "final shares": listing(f"{name} {x:.1%}" for name, x in shares[shares > 0].items()),
             "notes": " ".join(self.notes),
         }
@@ -233,10 +234,9 @@ class Solution(Summarised):
     def _switch_text(self, name: str) -> str:
         states, words = self.switches[name], ("off", "on")
         flips = states[states != states.shift(fill_value=states.iloc[0])]
-        first = f"{name} {words[int(states.iloc[0])]}"
-        if len(flips) > 2:
-            return f"{first}, flips {len(flips)} times"
-        return ", ".join([first, *(f"{words[int(on)]} from {t:g}" for t, on in flips.items())])
+        later = [f"{words[int(on)]} from {time:g}" for time, on in flips.items()]
+        later = [f"flips {len(later)} times"] if len(later) > 2 else later
+        return f"{name} ({', '.join([words[int(states.iloc[0])], *later])})"
 
     def _volume_text(self) -> str:
         volume, samples = self.volume, int((self.sampled > 0).sum())

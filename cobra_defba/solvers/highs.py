@@ -187,12 +187,13 @@ class Highs:
         self._warm = basis is not None
         self._loaded = None
         rows, columns = matrix.shape
+        whole = np.zeros(columns) if program.integer is None else program.integer
         outcome = highs.passModel(
             columns, rows, matrix.nnz,
             int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0,
             -program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
             matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
-            np.zeros(columns, np.int32) if program.integer is None else program.integer.astype(np.int32),
+            whole.astype(np.int32),
         )  # fmt: skip
         if basis is not None:
             highs.setBasis(basis)

@@ -164,7 +164,7 @@ class _Reader:
             triggers.setdefault(key, []).append(self._condition(trigger, owner))
         rules = {float(key): _joined("or", parts) for key, parts in triggers.items()}
         values = sorted(rules, key=lambda value: math.inf if math.isnan(value) else abs(value))
-        if len(rules) != 2 or not _are_opposites(*rules.values(), sid):
+        if len(rules) != 2 or not _are_opposites(rules[values[0]], rules[values[1]], sid):
             raise InputError(
                 f"The events that set {sid!r} must give it one value while a trigger holds, and "
                 "another while it does not. A switch has no memory, and so no hysteresis."

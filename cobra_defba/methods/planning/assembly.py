@@ -53,10 +53,7 @@ def assemble(
     is_milp = bool(switches) and method == "defba"
     unproven = is_milp and gap == math.inf and status == "optimal"
     if options.quick and is_milp:
-        notes.append(
-            "A quick run: it obeys the switches, but others may be better. Its gap is that to a "
-            "cell with no switches."
-        )
+        notes.append(f"A quick run: feasible, and at most about {gap:.2%} short of the optimum.")
     elif options.quick:
         notes.append(f"A quick run: feasible, and an estimated {gap:.2%} short of the optimum.")
     elif unproven and not saturates:

@@ -31,6 +31,7 @@ from .switching import Switching
 
 # How often other switches may change which steps starve, or the tangents, and those the switches.
 _MOST_PATTERNS = 8
+_QUICK_MILP_GAP = 3e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,8 @@ class Planner:
         if self.options.network.respiration is not None:
             self._starvation = Starvation(self.window, self._appetites_in(steps))
         if self._switched:
-            gap = GAP if self.options.gap is None else self.options.gap
+            usual = _QUICK_MILP_GAP if self.options.quick else GAP
+            gap = usual if self.options.gap is None else self.options.gap
             whole = self._keeps_all and not self._routes.has_working_set
             self.switching = Switching(self.window, self.options.interface if whole else None, gap)
         self.agreement.take(self.window)
@@ -225,15 +227,12 @@ class Planner:
         if switching is None or not self._keeps_all:
             return answer
         solve, is_held = partial(self._solve_lp, stage), False
+        proof = not (self.options.quick and self._routes.has_working_set)
         for _ in range(_MOST_PATTERNS):
             if not answer.optimal:
                 return answer
             self._show(stage, replace(answer, gap=math.inf))
-            before, program, proof = (
-                switching.pattern,
-                ladder.floored(stage),
-                not self.options.quick,
-            )
+            before, program = switching.pattern, ladder.floored(stage)
             for better in switching.improvements(program, solve, answer, deadline, proof=proof):
                 self._show(stage, better)
             if not better.optimal:

@@ -44,8 +44,8 @@ def test_the_demo_model(read):
 
 
 def test_the_regulatory_model(read):
-    with pytest.raises(cd.FileFormatError, match=r"qual .*rules \(33\), events \(16\)"):
-        read("carbon_core_diauxie.xml")
+    switches = read("carbon_core_diauxie.xml").switches
+    assert (len(switches), switches["rule"].nunique()) == (11, 9)
     model = read("carbon_core_diauxie.xml", ignore_regulation=True)
     assert [m.initial_amount for m in model.macromolecules] == [None] * 23
     assert [r.bounds for r in model.reactions] == [(0, math.inf)] * 42
