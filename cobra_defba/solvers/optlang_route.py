@@ -140,7 +140,7 @@ class Optlang:
 
     def solve(self, program: LinearProgram, deadline: Deadline) -> Answer:
         """Solve a program."""
-        kept = self._loaded if self._loaded and _same_rows(self._loaded, program) else None
+        kept = self._loaded if self._loaded and self._can_update(self._loaded, program) else None
         if kept:
             self._update(kept, program)
         else:
@@ -226,6 +226,12 @@ class Optlang:
             # optlang has no public way to GLPK's dual tolerance.
             configuration._smcp.tol_dj = TOLERANCE
 
+    def _can_update(self, old: LinearProgram, new: LinearProgram) -> bool:
+        """Opening or closing a side could leave a row free, which only GLPK is known to take."""
+        sides = ((old.row_lower, new.row_lower), (old.row_upper, new.row_upper))
+        same = all(np.array_equal(np.isinf(before), np.isinf(after)) for before, after in sides)
+        return old.matrix is new.matrix and (same or self._name == "glpk")
+
     def _update(self, old: LinearProgram, new: LinearProgram) -> None:
         model = self._model
         for index in np.flatnonzero((old.lower != new.lower) | (old.upper != new.upper)).tolist():
@@ -243,15 +249,6 @@ class Optlang:
         if costs:
             changed = {model.variables[index]: float(new.cost[index]) for index in costs}
             model.objective.set_linear_coefficients(changed)
-
-
-def _same_rows(old: LinearProgram, new: LinearProgram) -> bool:
-    """Return whether an update will do. Opening or closing a side could leave a row free."""
-    return (
-        old.matrix is new.matrix
-        and np.array_equal(np.isinf(old.row_lower), np.isinf(new.row_lower))
-        and np.array_equal(np.isinf(old.row_upper), np.isinf(new.row_upper))
-    )
 
 
 def _glpk_outcome(word: str, problem: Any) -> str:

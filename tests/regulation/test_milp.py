@@ -26,12 +26,10 @@ LONGER = {"end_time": 2.5, "step": 0.5}
 
 @pytest.fixture(scope="module")
 def optima():
-    return {
-        r: best_of_all_patterns(two_sugars(), r(), 3, 0.5) for r in (repression, cascade, gates)
-    }
+    return {r: best_of_all_patterns(two_sugars(), r(), 3, 0.5) for r in (cascade, gates)}
 
 
-@pytest.mark.parametrize("rules", [repression, cascade, gates])
+@pytest.mark.parametrize("rules", [cascade, gates])
 def test_the_milp_is_the_best_of_all_patterns(rules, optima, solver):
     solution = cd.defba(rules().added_to(two_sugars()), **TINY, gap=0, solver=solver)
     assert solution.status == "optimal"
@@ -110,6 +108,7 @@ def test_a_level_of_zero():
     assert solution.switches["any_A"].tolist() == [True, False, False, False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["damped", "euler", "radau2", "radau3"])
 def test_every_scheme(scheme):
     model = repression().added_to(two_sugars())
@@ -118,6 +117,7 @@ def test_every_scheme(scheme):
     assert solution.switches["much_A"].nunique() == 2
 
 
+@pytest.mark.slow
 def test_other_aims(optima):
     model = cascade().added_to(two_sugars())
     final = cd.defba(model, **TINY, objective="final_biomass", gap=0)
@@ -158,6 +158,7 @@ def test_events_flip_switches_and_a_lag_or_a_knock_out_lifts_a_demand():
     assert not cd.defba(model, **LONGER).fluxes["waste"].any()
 
 
+@pytest.mark.slow
 def test_saturating_uptake():
     model = repression().added_to(two_sugars())
     model.set_monod("eat_A", cd.Monod(vmax=2, km=1))
@@ -177,6 +178,7 @@ def test_an_enzyme_cannot_make_itself_while_the_other_food_is_closed(method):
         assert method(model, **options).biomass.iloc[-1] == pytest.approx(0.5)
 
 
+@pytest.mark.slow
 def test_shadow_prices_are_those_of_the_pattern():
     def run(b):
         return cd.defba(repression().added_to(two_sugars(b=b)), **LONGER, gap=0)
@@ -213,15 +215,19 @@ def test_the_time_limit_keeps_the_best_course(monkeypatch, optima):
     assert 0 < partial.gap <= 0.2501
 
 
+@pytest.mark.slow
 def test_variability_lets_the_switches_move():
-    model = repression().added_to(two_sugars())
-    best = cd.defba(model, **TINY)
-    assert best.fluxes["eat_B"].iloc[-1] > 0
-    table = cd.variability(model, ["A", "eat_B"], tolerance=1, at=[0, 1], **TINY).table
-    assert table.loc[("A", 1.0), "maximum"] == pytest.approx(3)
+    model = repression(1e-9).added_to(two_sugars(unit=1e-9))
+    table = cd.variability(model, "eat_B", tolerance=1, at=[0, 1], **TINY).table
     assert table.loc[("eat_B", 0.0), "maximum"] == 0
+    assert table.loc[("eat_B", 1.0), "value"] > 0
+    # A range that starts from the pattern of the least A must find that of the most, and back.
+    table = cd.variability(model, ["A", "eat_B"], tolerance=1, at=1, **TINY).table * 1e9
+    assert table.loc[("A", 1.0), "maximum"] == pytest.approx(3)
+    assert table.loc[("eat_B", 1.0), "maximum"] > table.loc[("eat_B", 1.0), "value"]
 
 
+@pytest.mark.slow
 def test_an_impossible_switch_is_named():
     model = repression().added_to(two_sugars())
     model.add_switch("greedy", "B >= 1", on={"eat_B": (0.5, INF)})

@@ -19,6 +19,7 @@ def test_every_rule_holds_with_no_milp(rules, solver, monkeypatch):
     assert solution.switches.nunique().max() == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

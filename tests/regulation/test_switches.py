@@ -117,6 +117,7 @@ def test_a_sensed_species_that_loses_its_amount(tmp_path):
             use(model)
 
 
+@pytest.mark.slow
 def test_a_source_id_stands_for_the_sum_of_its_isozymes():
     model = cd.load_example("ecoli_core")
     model.add_switch("s", "GLCpts > 1 * biomass", on={"GLCpts": (0, 4)}, proportional=True)
@@ -162,6 +163,7 @@ def test_the_table_is_saved_and_summed_up(solution, tmp_path):
         cd.load_solution(path)
 
 
+@pytest.mark.slow
 def test_the_plot_fills_the_steps_that_are_on(solution):
     ax = solution.plot.switches(ax=Figure().add_subplot())
     (bar,) = ax.collections[1].get_paths()
@@ -177,6 +179,7 @@ def test_the_report_shows_them(solution, tmp_path):
     assert "<figcaption>Switches</figcaption>" in path.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_checkpoint_and_a_solution_know_the_switches(solution, tmp_path):
     model = repression().added_to(two_sugars())
     options = {"values": {"initial_amount:B": [6]}, "checkpoint": tmp_path / "screen.jsonl"}

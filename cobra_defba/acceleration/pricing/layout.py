@@ -19,7 +19,7 @@ class Layout:
 
     Attributes
     ----------
-    fluxes, amounts, steady_states, capacities, dynamics : ndarray
+    fluxes, amounts, steady_states, capacities, dynamics, switched_rows : ndarray
         Columns and rows of the LP by node. ``amounts`` are those at the node's end, and
         ``capacities`` go with ``network.catalysts``.
     all_capacities : list of ndarray
@@ -51,6 +51,7 @@ class Layout:
         self.amounts = np.array([window.end_columns(node)[:-1] for node in every])
         self.dynamics = np.array([window.dynamics_rows(node)[0] for node in every])
         self.steady_states = np.array([self._rows(node, "steady_state") for node in every])
+        self.switched_rows = np.array([self._rows(node, "switched") for node in every])
         enzymes = self.network.catalysts
         self.all_capacities = [self._rows(n, "capacity").reshape(-1, len(enzymes)) for n in every]
         self.capacities = np.array([rows[0] for rows in self.all_capacities])

@@ -53,9 +53,6 @@ class Reduction:
         source = self._source
         if program.matrix is not source.matrix or program.scale is not source.scale:
             return False
-        # A row that was left out for being free may have been given a bound.
-        if (np.isfinite(program.row_lower) & np.isinf(source.row_lower)).any():
-            return False
         start = program.lower[self._start]
         kept = (self._spread @ (self._bounds @ np.nan_to_num(program.lower)))[self._start]
         return self._version == self.working.version and np.allclose(kept, start, 20 * SAME, 0)
@@ -120,7 +117,10 @@ class Reduction:
         binding = (
             (lower > 0) | (upper < 0) | (rises & (upper < np.inf)) | (falls & (lower > -np.inf))
         )
-        extra = gather @ (np.arange(count) >= layout.window.program.matrix.shape[0]) > 0
+        # The row of a switch that is free now may be in force in the next program.
+        later = np.arange(count) >= layout.window.program.matrix.shape[0]
+        later[layout.switched_rows] = True
+        extra = gather @ later > 0
         kept = np.flatnonzero(binding | extra)
         self._gather, self._matrix = gather[kept], matrix[kept]
 

@@ -29,6 +29,8 @@ _LEAST_GAP = 1e-5
 _LPS_FOR_A_STEP, _MOST_MILPS = 6, 10
 # A pattern that gains no more than this share is no better.
 _TIE = 1e-9
+# An objective counts as at least this share of its largest term's expected size.
+_LEAST_OBJECTIVE = 1e-3
 _NONE = Answer(status.UNDEFINED)
 
 Solve = Callable[[LinearProgram], Answer]
@@ -48,7 +50,7 @@ class Switching:
 
     def __init__(self, window: Window, interface: ModuleType | None, gap: float) -> None:
         self._window, self._wiring = window, Wiring(window)
-        self._interface, self._gap = interface, gap
+        self._interface, self._gap, self._largest_term = interface, gap, 0.0
         self.restart()
 
     def restart(self) -> None:
@@ -62,6 +64,7 @@ class Switching:
         self, program: LinearProgram, solve: Solve, deadline: Deadline, *, fixed: bool = False
     ) -> Answer:
         """Return the optimum for the present pattern or, unless that is ``fixed``, for any."""
+        self._largest_term = np.abs(program.cost * program.scale).max() * program.magnitude
         if self.pattern is not None:
             answer = solve(self._wiring.applied(program, self.pattern))
             if fixed or answer.status not in (status.INFEASIBLE, status.NUMERIC):
@@ -75,16 +78,16 @@ class Switching:
     def improvements(
         self, program: LinearProgram, solve: Solve, best: Answer, deadline: Deadline, *, proof: bool
     ) -> Iterator[Answer]:
-        """Yield answers that are each no worse than the ``best`` so far, with their gaps.
+        """Yield answers with their gaps, each no worse than the ``best`` that ``solve`` gave.
 
         Without a ``proof``, the gap is that to a cell with no switches. A failure ends them.
         """
         if self._searched is not None and _same(self._searched, program):
-            yield _with_gap(best, self._bound)
+            yield self._with_gap(best, self._bound)
             return
         root, self._searched, self._bound = self._wiring.given, None, math.inf
         if self._interface is not None or not proof:
-            yield _with_gap(best := self._dive(program, solve, best, root), self._bound)
+            yield self._with_gap(best := self._dive(program, solve, best, root), self._bound)
         # A dive does not see what a flux will cost by tripping a switch, so some keep one low.
         for threshold in np.flatnonzero(self._wiring.regulation.senses_flux):
             if (
@@ -95,7 +98,7 @@ class Switching:
                 low = np.where(np.arange(root.shape[1]) == threshold, 0.0, root)
                 if (better := self._dive(program, solve, best, low)) is not best:
                     root = low
-                    yield _with_gap(best := better, self._bound)
+                    yield self._with_gap(best := better, self._bound)
         if proof and self._may_gain(best):
             yield from self._proof(program, solve, best, deadline)
         self._searched = program
@@ -113,23 +116,19 @@ class Switching:
             if not stack:
                 break
             answer = solve(wiring.applied(program, pattern := stack.pop()))
-            is_root = pattern is wiring.given
-            if answer.status == status.TIME_LIMIT or (
-                answer.optimal and OPEN not in pattern and _gains(answer, best)
-            ):
-                self.pattern = pattern if answer.optimal else self.pattern
-                self._bound = _top(answer) if is_root else self._bound
+            is_root, is_whole = pattern is wiring.given, OPEN not in pattern
+            if is_root:
+                self._bound = _top(answer)
+            if is_whole and _gains(answer, best):
+                self.pattern = pattern
                 return answer
+            # With open sides, a cell may grow without a limit that its switches would set.
+            is_verdict = is_root and (is_whole or answer.status != status.UNBOUNDED)
             if not answer.optimal:
-                if (
-                    is_root
-                    and best is _NONE
-                    and (answer.status != status.UNBOUNDED or OPEN not in pattern)
-                ):
+                if answer.status == status.TIME_LIMIT or (is_verdict and best is _NONE):
                     return answer
                 continue
-            self._bound = _top(answer) if is_root else self._bound
-            if OPEN not in pattern or self._closes(best, answer.objective):
+            if is_whole or self._closes(best, answer.objective):
                 break
             shown, broken = self._shown(program, answer, pattern)
             first = int(np.argmax(broken)) if broken.any() else len(broken) - 1
@@ -166,8 +165,8 @@ class Switching:
         big = big_ms(self._window, wiring, program, best, deadline)
         if big.status == status.TIME_LIMIT:
             return big
-        # The pattern that the time limit leaves must still be verified.
-        reserve = min(time.monotonic() - began + 0.2, deadline.remaining / 3)
+        # The pattern that the time limit leaves must still be verified, and GLPK counts in seconds.
+        reserve = min(time.monotonic() - began + 1.2, deadline.remaining / 3)
         todo, proven = [(self._bound, wiring.given)], -math.inf
         for _ in range(_MOST_MILPS if big.optimal else 0):
             (bound, pattern), start = todo.pop(), None
@@ -185,7 +184,7 @@ class Switching:
                     best, self.pattern = found, whole
             if answer.status == status.TIME_LIMIT or deadline.remaining == 0:
                 left = max(bound, proven, *(other for other, _ in todo))
-                return replace(_with_gap(best, left), status=status.TIME_LIMIT)
+                return replace(self._with_gap(best, left), status=status.TIME_LIMIT)
             if bound == -math.inf or self._closes(best, bound):
                 proven = max(proven, bound)
             elif answer.optimal and OPEN in pattern:
@@ -200,9 +199,9 @@ class Switching:
             if not best.optimal and pattern is wiring.given:
                 return Answer(status.INFEASIBLE)
             # A bound under a course that is known to be feasible proves nothing.
-            if proven >= best.objective - _LEAST_GAP * abs(best.objective):
+            if proven >= best.objective - _LEAST_GAP * self._size(best):
                 self._searched, self._bound = program, proven
-                return _with_gap(best, proven)
+                return self._with_gap(best, proven)
             break
         return replace(best, status=status.UNDEFINED)
 
@@ -212,7 +211,7 @@ class Switching:
         stack = [(self._bound, wiring.given)]
 
         def with_gap(answer: Answer, *bounds: float) -> Answer:
-            return _with_gap(answer, max([proven, *bounds, *(bound for bound, _ in stack)]))
+            return self._with_gap(answer, max([proven, *bounds, *(bound for bound, _ in stack)]))
 
         while stack:
             bound, pattern = stack.pop()
@@ -254,8 +253,16 @@ class Switching:
         groups = wiring.groups[missed & (wiring.truth(pattern) == OPEN)]
         return shown, np.isin(np.arange(len(pattern)), groups)
 
+    def _with_gap(self, answer: Answer, bound: float) -> Answer:
+        if not answer.optimal:
+            return answer
+        return replace(answer, gap=max(bound - answer.objective, 0.0) / self._size(answer))
+
+    def _size(self, answer: Answer) -> float:
+        return max(abs(answer.objective), _LEAST_OBJECTIVE * self._largest_term) or 1.0
+
     def _closes(self, best: Answer, bound: float) -> bool:
-        return best.optimal and _with_gap(best, bound).gap <= max(self._gap, _LEAST_GAP)
+        return best.optimal and self._with_gap(best, bound).gap <= max(self._gap, _LEAST_GAP)
 
     def _may_gain(self, best: Answer) -> bool:
         return best.optimal and not self._closes(best, self._bound)
@@ -278,12 +285,6 @@ def _top(answer: Answer) -> float:
 def _gains(answer: Answer, best: Answer) -> bool:
     gain = answer.objective - best.objective
     return answer.optimal and (not best.optimal or gain > _TIE * abs(best.objective))
-
-
-def _with_gap(answer: Answer, bound: float) -> Answer:
-    if not answer.optimal:
-        return answer
-    return replace(answer, gap=max(bound - answer.objective, 0.0) / (abs(answer.objective) or 1.0))
 
 
 def _same(one: LinearProgram, other: LinearProgram) -> bool:
