@@ -241,7 +241,7 @@ class Planner:
                 if not self._holds_more(switching, better.values, deadline):
                     return replace(better, gap=math.inf) if is_held else better
                 is_held = True
-            last, answer = answer, self._settled(ladder, stage, deadline, resize)
+            last, answer = answer, self._resettled(switching, ladder, stage, deadline, resize)
             # Other switches may have looked better only on the tangents of the last course.
             worse = not answer.optimal or answer.objective < last.objective
             if self.agreement.saturates and worse and switching.pattern is not before:
@@ -250,6 +250,19 @@ class Planner:
                 answer = self._settled(ladder, stage, deadline, resize)
                 break
         return replace(answer, gap=math.inf)
+
+    def _resettled(
+        self, switching: Switching, ladder: Ladder, stage: int, deadline: Deadline, resize: bool
+    ) -> Answer:
+        """Settle a stage for new switches, under which the food may run out sooner."""
+        starvation, pattern = self._starvation, switching.pattern
+        if starvation is not None and stage == 0:
+            self._starvation = starvation.afresh(deadline)
+            answer = self._settled(ladder, stage, deadline, resize)
+            if answer.optimal and switching.pattern is pattern:
+                return answer
+            self._starvation, switching.pattern = starvation, pattern
+        return self._settled(ladder, stage, deadline, resize)
 
     def _holds_more(self, switching: Switching, values: Floats, deadline: Deadline) -> bool:
         """Hold what cannot be made under a pattern; return whether that changes these values."""

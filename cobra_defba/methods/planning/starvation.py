@@ -135,12 +135,16 @@ class Starvation:
         self._foresee(0, amounts, deadline)
         self._guess = amounts, volume, in_turn, self.kinds.copy()
 
-    def guesses_otherwise(self, deadline: Deadline) -> bool:
-        """Return whether ``begin`` would now guess other kinds, as its solvers know more ways."""
-        amounts, volume, in_turn, kinds = self._guess
+    def afresh(self, deadline: Deadline) -> Starvation:
+        """Return one that has just begun from the same start."""
+        amounts, volume, in_turn, _ = self._guess
         again = Starvation(self._window, self._appetites)
         again.begin(amounts, volume, deadline, in_turn=in_turn)
-        return bool((again.kinds != kinds).any())
+        return again
+
+    def guesses_otherwise(self, deadline: Deadline) -> bool:
+        """Return whether ``begin`` would now guess other kinds, as its solvers know more ways."""
+        return bool((self.afresh(deadline).kinds != self._guess[-1]).any())
 
     def correct(self, values: Floats, deadline: Deadline) -> bool:
         """Go along the course of a chain; return whether it must be solved again.
