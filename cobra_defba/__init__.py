@@ -58,6 +58,7 @@ from .plots import (
     plot_medium,
     plot_overview,
     plot_saturation,
+    plot_switches,
     plot_variability,
 )
 from .report import write_report
@@ -138,6 +139,7 @@ __all__ = [
     "plot_medium",
     "plot_overview",
     "plot_saturation",
+    "plot_switches",
     "plot_variability",
     "prediction_horizon",
     "proteome_shares",
