@@ -1,6 +1,6 @@
 """Scores converted E. coli and yeast against measurements, after a fit to one growth rate.
 
-Usage: python benchmarks/biology.py [--data DATA] [--figure FILE] [ecoli] [yeast] [batch]
+Usage: python benchmarks/biology.py [--data DATA] [--figure FILE] [ecoli] [yeast] [batch] [rates]
 DATA holds the folders ecoli, kcats, measured, models and yeast.
 """
 
@@ -68,12 +68,14 @@ def settings(organism):
 class Converted:
     """A converted cell with no uptake limits, and one factor on its kcats."""
 
-    def __init__(self, organism, ids, options, **culture):
+    def __init__(self, organism, ids, options, rates=None, **culture):
         medium = {ids["glucose"]: 10} | ({"gam_e": 0} if organism == "ecoli" else {})
         options = {"medium": medium, "uptake_limits": False} | options | culture
         model = cd.convert(source(organism), **options)
-        self.calibration = cd.calibrate(model, growth_rate=GROWTH[organism], method="scale")
-        self.model, self.ids = self.calibration.model, ids
+        self.calibration = cd.calibrate(
+            model, growth_rate=GROWTH[organism], method="scale", rates=rates
+        )
+        self.model, self.ids, self.source = self.calibration.model, ids, source(organism)
         self.protein = cd.conversion_report(self.model).parameters["protein_share"]
 
     @contextmanager
@@ -101,7 +103,7 @@ class Plain:
     """Parsimonious FBA. Its one fitted figure is a limit on the uptake of carbon."""
 
     def __init__(self, organism, ids):
-        self.model, self.ids = source(organism).copy(), ids
+        self.model, self.ids, self.source = source(organism).copy(), ids, source(organism)
         glucose = self.model.reactions.get_by_id(ids["glucose"])
         with self.model as model:
             growth = next(r for r in model.reactions if r.objective_coefficient)
@@ -137,7 +139,7 @@ def chemostat(cell, fastest):
     def between(low, high):
         middle = point(cell.grow((low[0] + high[0]) / 2))
         bend = abs(middle - (low + high) / 2)
-        if high[0] - low[0] < 0.2 or (bend[1] < 0.05 and bend[2] < 0.002):
+        if high[0] - low[0] < 0.03 * high[0] or (bend[1] < 0.05 and bend[2] < 0.002):
             return [middle]
         return [*between(low, middle), middle, *between(middle, high)]
 
@@ -224,7 +226,6 @@ def score(organism, axes):
     overflow.scatter(data["growth"], data["product"], **dots)
     for name, options in {"plain FBA": None, **settings(organism)}.items():
         cell = Plain(organism, ids) if options is None else Converted(organism, ids, options)
-        cell.source = source(organism)
         rows[name], curve = common_scores(cell, organism, data)
         rows[name]["factor"] = np.nan if options is None else cell.calibration.factor
         style = {"color": COLORS.get(name, BLUE), "label": name}
@@ -242,8 +243,39 @@ def score(organism, axes):
     if organism == "ecoli":
         ribosomes = measured("ecoli_ribosomes").query(f"growth_rate_hr <= {GROWTH[organism]}")
         axes["ribosomes"].scatter(*ribosomes[["growth_rate_hr", "mass_fraction"]].T.values, **dots)
+    show(rows)
+
+
+def show(rows):
     table = pd.DataFrame(rows).map(lambda v: v if isinstance(v, str) else f"{v:.3g}")
-    print(f"\n{organism}\n{table.T.to_csv(sep='|')}")
+    print(table.T.to_csv(sep="|"))
+
+
+def fitted_rates():
+    """Fit E. coli to more than one growth rate, and score it as before."""
+    data = chemostat_data("ecoli")
+    vemuri = data.query("reference == 'Vemuri 2006' and growth > 0.4").itertuples()
+    chemostats = [
+        {"growth_rate": r.growth, "glc__D_e": -r.glucose, "ac_e": r.product, "chemostat": True}
+        for r in vemuri
+    ]
+    foods = [
+        {"growth_rate": r.growth_per_h, "ac_e": r.acetate, r.species: -r.uptake}
+        for r in measured("ecoli_rates_gerosa2015").itertuples()
+    ]
+    glucose = [row for row in foods if "glc__D_e" in row]
+    for name, start, rates in [
+        ("glucose", "defaults", glucose),
+        ("chemostats", BEST, chemostats),
+        ("foods", BEST, foods),
+    ]:
+        cell = Converted("ecoli", ECOLI, settings("ecoli")[start], rates)
+        changes = cell.calibration.changes.query("own_factor != 1")
+        count = len(
+            set(zip(changes.reaction.str.split("_iso").str[0], changes.direction, strict=True))
+        )
+        print(f"{start}, fitted to {name}: {count} kcats\n{cell.calibration}")
+        show({name: common_scores(cell, "ecoli", data)[0] | ecoli_scores(cell)[0]})
 
 
 def draw_foods(axis, rates, style):
@@ -309,7 +341,12 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", cd.DefbaWarning)
     figure, axes = layout()
     for part in arguments.parts:
-        batch(axes) if part == "batch" else score(part, axes)
+        if part == "batch":
+            batch(axes)
+        elif part == "rates":
+            fitted_rates()
+        else:
+            score(part, axes)
     if arguments.figure:
         for name in ("ecoli", "batch"):
             axes[name].legend(frameon=False)

@@ -17,7 +17,7 @@ import cobra_defba as cd
 
 
 def in_vivo_kcats(data):
-    """The geometric mean of two of Heckmann's columns, scaled to the measured growth rate."""
+    """Heckmann's kcats at the measured growth rate, as a plain table that any release reads."""
     table = pd.read_csv(data / "kcats/ecoli_heckmann2020.csv")
     both = table["kappmax_KO_ALE_per_pp_per_s_repl"] * table["kappmax_davidi_per_pp_per_s_repl"]
     columns = {

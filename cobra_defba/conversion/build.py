@@ -17,7 +17,7 @@ from .biomass.composition import split_biomass
 from .biomass.maintenance import add_respiration, find_maintenance, set_maintenance
 from .biomass.prices import scarcity_prices
 from .biomass.translation import Translation
-from .enzymes.classes import reaction_classes
+from .enzymes.classes import GlucoseCell
 from .enzymes.gene_rules import Complex, complexes_of, spontaneous_genes
 from .enzymes.isozymes import assign_enzymes
 from .enzymes.kcat_matching import KcatMatcher
@@ -25,6 +25,7 @@ from .enzymes.levels import apply_levels
 from .enzymes.proteins import GeneNames, Proteome
 from .medium.externals import add_externals, close_spills
 from .medium.feeding import Feeding
+from .presets import PRESETS
 from .provenance import write_record
 from .self_check import check_against_source
 from .settings import Settings
@@ -77,9 +78,14 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
         for r in source.reactions
     }
     by_class = isinstance(settings.default_kcat, Mapping)
-    classes = reaction_classes(draft, exchanges, growth, complexes) if by_class else {}
+    cell = GlucoseCell(draft, exchanges, growth, complexes) if by_class else None
     supply = add_externals(draft, exchanges, growth, settings)
+    classes = cell.classes if cell else {}
     proteome, matcher, tables = _match_tables(draft, complexes, classes, settings)
+    if cell and settings.preset and (product := PRESETS[settings.preset].not_in_air):
+        matcher.slowed = cell.slowed_in_air(product, matcher.costs(), matcher.without_rows())
+        if slowed := _checks.listing(f"{key} x{n:.2g}" for key, n in matcher.slowed.items()):
+            draft.remarks.append(f"Slowed, so that no {product} is made in air: {slowed}.")
 
     makeup = split_biomass(draft, growth, settings.protein_share)
     set_maintenance(draft, maintenance)

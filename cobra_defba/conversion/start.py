@@ -16,8 +16,8 @@ _DOUBLINGS_WITHOUT_LIMIT = 5
 _TIME_PAST_DEPLETION = 1.5
 # A main food brings at least this share of the carbon that the largest does.
 _MAIN_FOOD = 0.5
-# Measured levels are seldom better known than this.
-_SLIGHT = 0.1
+# Of their amounts in balanced growth, for the ribosome and the enzymes that were not measured.
+_LEAST_KEPT = 0.5
 
 
 def start_from(model: DefbaModel, growth: BalancedGrowth) -> None:
@@ -35,18 +35,23 @@ def start_from(model: DefbaModel, growth: BalancedGrowth) -> None:
 def _fit_into_the_cell(model: DefbaModel, shares: dict[str, float]) -> None:
     """Let the shares add up to 1, with other protein taking what the enzymes leave."""
     fixed = [species for species in model.macromolecules if species.quota]
-    enzymes = [species.id for species in model.macromolecules if not species.quota]
-    room, wanted = 1 - sum(s.quota for s in fixed), sum(shares[key] for key in enzymes)
-    if wanted > room:
-        shares |= {key: shares[key] * room / wanted for key in enzymes}
-    if wanted > room * (1 + _SLIGHT):
+    free = [species for species in model.macromolecules if not species.quota]
+    measured = [species.id for species in free if START_NOTE in species.notes]
+    others = [species.id for species in free if START_NOTE not in species.notes]
+    room = 1 - sum(species.quota for species in fixed)
+    seen, assumed = (sum(shares[key] for key in keys) for keys in (measured, others))
+    # What was not measured gives way first, but the cell cannot do without it.
+    kept = min(assumed, max(room - seen, _LEAST_KEPT * assumed))
+    shares |= {key: shares[key] * kept / assumed for key in others if assumed}
+    if seen > (left := room - kept) * (1 + 1e-9):
+        shares |= {key: shares[key] * left / seen for key in measured}
         _checks.warn(
-            f"With initial_proteins, enzymes and working ribosomes would be {wanted:.1%} of the "
-            f"biomass, and there is room for {room:.1%}. All start at {room / wanted:.0%} of their "
-            "level. Raise enzyme_share to make room."
+            f"The enzymes of initial_proteins are {seen:.1%} of the biomass, and there is room for "
+            f"{left:.1%}. They start at {left / seen:.0%} of their levels. Raise enzyme_share to "
+            "make room."
         )
     shares |= {species.id: species.quota for species in fixed}
-    shares[max(fixed, key=lambda s: s.max_fraction).id] += max(room - wanted, 0.0)
+    shares[max(fixed, key=lambda s: s.max_fraction).id] += max(left - seen, 0.0)
 
 
 def batch_defaults(model: DefbaModel, growth: BalancedGrowth) -> RunDefaults:

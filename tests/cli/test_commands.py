@@ -6,6 +6,7 @@ from pathlib import Path
 import cobra
 import pandas as pd
 import pytest
+from conversion.overflow_cell import overflow_source
 
 import cobra_defba as cd
 from cobra_defba.screens import member
@@ -59,6 +60,22 @@ def test_convert_calibrates_and_its_report_feeds_back(cli):
     assert "convert" in cli("run core.json", code=2).err
 
 
+def test_convert_takes_a_preset_and_measured_rates(cli, tmp_path):
+    cobra.io.save_json_model(overflow_source(), "cell.json")
+    (tmp_path / "rates.csv").write_text("growth_rate,glc__D_e\n0.5,-3.85\n")
+    (tmp_path / "levels.csv").write_text("gene,level\nx,20\n")
+    (tmp_path / "k.csv").write_text("reaction,a,b\nglycolysis,1,4\nbuild,2,2\n")
+    done = cli(
+        "convert cell.json --preset ecoli --medium glc__D_e=10 --no-uptake-limits --kcats k.csv "
+        "--kcat-column a --kcat-column b --initial-proteins levels.csv --rates rates.csv"
+    )
+    assert "2 of 2 fit" in done.out
+    model = cd.read_sbml_model("cell_defba.xml")
+    assert cd.rba(model).growth_rate == pytest.approx(0.5, rel=1e-3)
+    assert model.kcats.forward["glycolysis"] == pytest.approx(model.kcats.forward["build"])
+    assert model.initial_amounts["E_x"] * 32 == pytest.approx(0.02 * 0.05)
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -66,6 +83,8 @@ def test_convert_calibrates_and_its_report_feeds_back(cli):
         ("convert m.xml --kcats k.csv --report k.csv", "also an input"),
         ("convert m.xml --report no/k.csv", "no folder"),
         ("convert m.xml --changes c.csv", "--calibrate"),
+        ("convert m.xml --calibration scale", "--calibrate"),
+        ("convert m.xml --rates r.csv --calibration limiting", "scale alone"),
         ("sweep enzymatic_growth", "Give --factor"),
         ("sweep enzymatic_growth --setting horizon=1,2 -m defba", "no horizon"),
         ("screen enzymatic_growth --reactions VX", "no reaction 'VX'"),

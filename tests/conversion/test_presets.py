@@ -30,6 +30,13 @@ def test_the_classes_follow_the_pathways_in_any_medium(textbook):
     pd.testing.assert_series_equal(by_reaction(other, "kcat"), by_reaction(on_glucose, "kcat"))
 
 
+def test_ecoli_makes_formate_only_without_oxygen(textbook):
+    model = cd.convert(textbook, preset="ecoli", medium={"glc__D_e": 10}, uptake_limits=False)
+    assert list(cd.conversion_report(model).physiology.products.index) == ["ac_e"]
+    model.reactions.EX_o2_e.lower_bound = 0
+    assert set(cd.conversion_report(model).physiology.products.index) == {"for_e", "ac_e", "etoh_e"}
+
+
 def test_the_kcat_of_a_class_follows_the_size_of_the_enzyme_and_not_its_copies():
     proteins = pd.DataFrame({"gene": ["g", "r"], "mass_da": [180e3, 45e3], "subunits": [1, 3]})
     model = overflow_cell(kcats=None, default_kcat=CLASSES, proteins=proteins, default_mass=45e3)
@@ -120,5 +127,5 @@ def test_bad_options(options, message):
 
 
 def test_classes_need_glucose(toy):
-    with pytest.raises(cd.InputError, match="no exchange of glucose.*default_kcat"):
+    with pytest.raises(cd.InputError, match=r"no exchange of glucose.*default_kcat"):
         cd.convert(toy, preset="ecoli")

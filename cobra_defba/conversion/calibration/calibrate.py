@@ -176,6 +176,8 @@ def _conditions(
             f"rates are for models from convert, and {model.id!r} is none. To fit the kcats of "
             "another model to a time course, use fit."
         )
+    if len(model.switches):
+        raise InputError("rates cannot be fitted under switches. Calibrate first, then add them.")
     return conditions_of(model, rates, growth_rate)
 
 

@@ -50,6 +50,8 @@ class KcatMatcher:
     ----------
     is_per_chain : bool
         Whether the table's kcats are for one copy of each chain, and not for the whole complex.
+    slowed : dict
+        Factors on the kcats that some reactions have from their class.
     unmatched : list
         The rows that gave nothing, and why.
     matched : set of int
@@ -66,7 +68,7 @@ class KcatMatcher:
     ) -> None:
         self._enzymes, self._names, self._proteome = enzymes, proteome.names, proteome
         self._classes, self._default = classes, settings.default_kcat
-        self._factor = settings.kcat_factor
+        self._factor, self.slowed = settings.kcat_factor, dict[str, float]()
         stated = "chain" if table is not None and table.is_per_chain else "complex"
         self.is_per_chain = (settings.kcat_per or stated) == "chain"
         self._best: dict[tuple[str, Complex, str], tuple[tuple[int, ...], Kcat]] = {}
@@ -112,7 +114,27 @@ class KcatMatcher:
             return Kcat(self._factor * self._default, "default")
         name = self._classes.get(reaction, "other")
         size = copies * math.sqrt(enzyme.unit_mass / _TYPICAL_MASS)
-        return Kcat(self._factor * size * self._default[name], f"{name} class")
+        factor = self._factor * size * self.slowed.get(reaction, 1.0)
+        return Kcat(factor * self._default[name], f"{name} class")
+
+    def costs(self) -> dict[str, tuple[float, float]]:
+        """Return the least mass over kcat of each reaction, backward and forward."""
+
+        def least(reaction: str, direction: str) -> float:
+            return min(
+                self.enzyme(genes).mass
+                / self.kcat(reaction, genes, direction).value
+                / _TYPICAL_MASS
+                for genes in self._enzymes[reaction]
+            )
+
+        catalysed = [key for key, options in self._enzymes.items() if options]
+        return {key: (least(key, "backward"), least(key, "forward")) for key in catalysed}
+
+    def without_rows(self) -> list[str]:
+        """Return the catalysed reactions that have no kcat from the table."""
+        known = {reaction for reaction, _, _ in self._best}
+        return [key for key, options in self._enzymes.items() if options and key not in known]
 
     def _in_table(self, reaction: str, genes: Complex, direction: str) -> Kcat | None:
         """Return the table's kcat, else the nearest one of the same reaction."""

@@ -189,11 +189,11 @@ def test_columns_can_be_chosen(read):
     ]
     table = read("reaction,kcat,Measured (1/min)\nA_b,1,120\n", columns=["Measured (1/min)"])
     assert (values(table, "reaction", "kcat"), table.is_per_chain) == ([["A_b", 2]], False)
-    with pytest.raises(InputError, match="no column 'kapp'.*react_id"):
+    with pytest.raises(InputError, match=r"no column 'kapp'.*react_id"):
         read(IN_VIVO, columns=["kapp"])
-    with pytest.raises(InputError, match="several columns.*kcat_column"):
+    with pytest.raises(InputError, match=r"several columns.*kcat_column"):
         read("reaction,kapp_glucose,kapp_acetate\nA,1,2\n")
-    with pytest.raises(InputError, match="unit in .* is unknown"):
+    with pytest.raises(InputError, match=r"unit in .* is unknown"):
         read("reaction,kapp (U/mg)\nA,1\n")
 
 
