@@ -20,6 +20,7 @@ _EXPECTED = "A table of rates needs a column 'growth_rate', and one for each mea
 _GROWTH = ("growth_rate", "growth", "mu", "μ", "growth_per_h", "growth_rate_per_h")
 _NAMES = ("condition", "name", *INDEX_HEADERS)
 _PASSED_OVER = ("notes", "comments", "remarks", "reference", "source", "strain")
+_SUMMARIES = ("total", "sum")
 _UNIT = re.compile(r"(.+?)\s+[(\[]([^,;|\t]*)[)\]]", re.DOTALL)
 _RATE_UNIT = re.compile(r"mmol_(per_)?g_?(dw|dcw|cdw)?(_1)?_(per_)?hr?(_1)?")
 _YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "0")
@@ -66,9 +67,11 @@ def read_rates(source: RateSource) -> list[RateRow]:
         }
         rate = None if rate is None else positive(rate, f"{where}: the growth rate")
         name = table.text(row, names)
+        if key(name) in _SUMMARIES or not (rates or rate):
+            continue
         name = name if name and not readings(name) else f"condition {name or number}"
         found.append(RateRow(name, where, rate, _flag(table, row, chemostat), rates))
-    if not any(row.rates or row.growth_rate for row in found):
+    if not found:
         raise nothing_usable(table.name, "rate", [])
     return found
 

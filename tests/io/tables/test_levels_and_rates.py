@@ -56,7 +56,7 @@ def test_bad_levels(file, text, message):
 def test_rates(file):
     text = (
         "condition,Growth rate (1/h),glc[e] (mmol/(g h)),ac_e,chemostat,notes\n"
-        "batch,0.65,-9.7,6.8,,fast\n,0.2,-2.5,,yes,\n"
+        "batch,0.65,-9.7,6.8,,fast\n,0.2,-2.5,,yes,\nTotal,0.85,-12.2,6.8,,\nno data,,,,,\n"
     )
     assert [(r.name, *r[2:]) for r in read_rates(file(text))] == [
         ("batch", 0.65, False, {"glc[e]": -9.7, "ac_e": 6.8}),
