@@ -79,7 +79,7 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
     }
     by_class = isinstance(settings.default_kcat, Mapping)
     cell = GlucoseCell(draft, exchanges, growth, complexes) if by_class else None
-    supply = add_externals(draft, exchanges, growth, settings)
+    supply = add_externals(draft, exchanges, growth, settings, kept_in)
     classes = cell.classes if cell else {}
     proteome, matcher, tables = _match_tables(draft, complexes, classes, settings)
     if cell and settings.preset and (product := PRESETS[settings.preset].not_in_air):

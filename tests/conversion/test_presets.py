@@ -1,3 +1,5 @@
+import math
+
 import pandas as pd
 import pytest
 from conversion.overflow_cell import (
@@ -90,7 +92,7 @@ def test_yeast_keeps_its_pyruvate_in_and_still_passes_the_check_against_fba():
     assert source.optimize().fluxes["EX_pyr_e"] > 1
     model = overflow_cell(source, preset="yeast", uptake_limits=True)
     assert cd.conversion_report(model).physiology.products.empty
-    assert model.reactions.EX_pyr_e.upper_bound == 0
+    assert model.reactions.EX_pyr_e.bounds == (-math.inf, 0), "it can still be fed"
 
 
 def test_idle_ribosomes_take_their_share_from_the_enzymes(tmp_path):

@@ -54,9 +54,12 @@ class Supply:
 
 
 def add_externals(
-    draft: Draft, exchanges: list[Exchange], growth: Step, settings: Settings
+    draft: Draft, exchanges: list[Exchange], growth: Step, settings: Settings, kept_in: list[str]
 ) -> Supply:
-    """Give each exchanged species an amount, under the id that it has in the source."""
+    """Give each exchanged species an amount, under the id that it has in the source.
+
+    What is ``kept_in`` cannot leave the cell, but may be fed to it as any product may.
+    """
     amounts = by_species(draft, exchanges, settings.medium, "medium", "The amount of")
     limits, laws = limits_and_laws(draft, exchanges, settings.uptake_limits)
     reused = _reused(draft, exchanges, settings)
@@ -84,7 +87,7 @@ def add_externals(
     stock = {key: amounts.get(key, math.inf if key in supplied else 0.0) for key in rates}
     for exchange in exchanges:
         key = exchange.species
-        is_product = rates[key] == 0 and not exchange.is_closed
+        is_product = rates[key] == 0 and (key in kept_in or not exchange.is_closed)
         if key in laws:
             chosen[key] = starting_rate(laws[key], exchange, stock, settings.volume)
         elif key in limits:
