@@ -85,6 +85,11 @@ def linear_bound(piece: Slice, sizes: Sizes, amounts: Floats, unit_rate: float) 
     )
 
 
+def without_traces(amounts: Floats, sizes: Sizes) -> Floats:
+    """Return amounts fit to be coefficients. A solver drops a trace, and then fails the check."""
+    return np.where(amounts > _TRACE * sizes.point[:-1], amounts, 0.0)
+
+
 def _turnover_rows(piece: Slice) -> Ints:
     return len(piece.flux_rows) + np.flatnonzero(~piece.network.is_external)
 
@@ -103,8 +108,7 @@ def _instant(
     network, states = piece.network, piece.point_size - 1
     external = network.is_external
     turnover = np.where(external, 0.0, rate + network.decay)
-    # A solver drops so small a coefficient, and its answer would then fail the check.
-    direction = np.where(direction > _TRACE * sizes.point[:-1], direction, 0.0)
+    direction = without_traces(direction, sizes)
     flux_rows = piece.flux_rows
     point_rows = piece.point_rows.select(np.arange(len(piece.point_rows) if with_quotas else 0))
     matrix = sparse.block_array(

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from types import ModuleType
 
 import numpy as np
@@ -18,11 +17,8 @@ from ...formulation.slice import Slice, build_slice
 from ...solvers.base import Answer, Deadline
 from ...solvers.verified import Solver
 from .failure import Failure, error_for
+from .search import Search
 
-_PRECISION = 1e-10
-_MOST_STEPS = 100
-# Growth rates that differ by less than this share are not told apart.
-_DISTINCT = 1e-5
 # Shares of the typical rate of a model. Growth that is slower than the last counts as none.
 _TRIAL_RATES = (1e-1, 1e-3, 1e-6)
 
@@ -65,19 +61,8 @@ def fastest_growth(
     """Find the largest feasible growth rate, by Newton's method on warm LPs."""
     search = _Search(network, biomass, Solver(interface), deadline or Deadline())
     rate, answer = search.any_growth()
-    while rate > 0:
-        rate, answer = search.climb(rate, answer)
-        # Newton's method cannot see a faster cell beyond a gap, or of other macromolecules.
-        if search.rules_out(rate * (1 + _DISTINCT), search.amounts(answer)):
-            break
-        faster, beyond = search.growth_above(rate * (1 + _DISTINCT), quick=True)
-        if not beyond.optimal:
-            break
-        # Rounding can feign that faster cell; the Newton step from there then leads back.
-        newton = search.solve(faster, search.amounts(beyond), quick=True)
-        if not newton.optimal or newton.objective < -_PRECISION * rate:
-            break
-        rate, answer = faster, beyond
+    if rate > 0:
+        rate, answer = search.fastest(rate, answer)
     piece = search.piece
     fluxes = piece.columns.net @ answer.values[: len(piece.columns)]
     prices = capacity_prices(piece, answer.duals[: len(piece.flux_rows)])
@@ -93,8 +78,10 @@ def capacity_prices(piece: Slice, duals: Floats) -> Floats:
     return np.bincount(rows.subject[capacity], duals[capacity], piece.point_size - 1).astype(float)
 
 
-class _Search:
+class _Search(Search):
     """The LPs of balanced growth at different rates, solved warm."""
+
+    distinct = 1e-5
 
     def __init__(
         self, network: Network, biomass: float, solver: Solver, deadline: Deadline
@@ -133,56 +120,17 @@ class _Search:
             raise self.error(answer.status)
         return rate, answer
 
-    def rules_out(self, rate: float, direction: Floats) -> bool:
-        """Return whether one warm LP shows that nothing grows at a rate or above."""
+    def at_least(self, rate: float, direction: Floats) -> Answer:
+        """Return the Newton step if any macromolecule may be made faster."""
         program = growth_at_least(
             self.piece, self._sizes, self._biomass, rate, direction, self.unit
         )
-        answer = self._answer(program, quick=True)
-        return answer.optimal and answer.objective < -_PRECISION * rate
+        return self._answer(program, quick=True)
 
-    def growth_above(self, least: float, *, quick: bool = False) -> tuple[float, Answer]:
-        """Return a feasible rate from ``least`` up, or prove by branch and bound that none is."""
-        spans = [(least, math.inf)]
-        for _ in range(_MOST_STEPS):
-            low, high = spans.pop()
-            relaxed = growth_between(self.piece, self._sizes, self._biomass, low, high, self.unit)
-            bound = self._answer(relaxed, quick)
-            if bound.optimal or bound.status == status.UNBOUNDED:
-                top = max(bound.objective, low) if bound.optimal else math.inf
-                middle = (low + top) / 2 if bound.optimal else 10 * (low or self.unit)
-                for rate in (top, middle)[not bound.optimal :]:
-                    if (answer := self.solve(rate, quick=True)).optimal:
-                        return rate, answer
-                if top - low > _PRECISION * low:
-                    spans += [(low, middle), (middle, top)]
-            elif bound.status != status.INFEASIBLE:
-                return low, bound
-            if not spans:
-                return least, Answer(status.INFEASIBLE)
-        return least, Answer(status.NUMERIC)
-
-    def climb(self, rate: float, answer: Answer) -> tuple[float, Answer]:
-        """From a feasible rate, reach one that cannot rise; bisect where Newton overshoots."""
-        low, high = rate, math.inf
-        direction = self.amounts(answer)
-        for _ in range(_MOST_STEPS):
-            answer = self.solve(rate, direction)
-            if not answer.optimal and answer.status != status.INFEASIBLE:
-                raise self.error(answer.status)
-            change = answer.objective if answer.optimal else -math.inf
-            if abs(change) <= _PRECISION * rate:
-                return rate, answer
-            low, high = (rate, high) if change > 0 else (low, rate)
-            if high - low <= 10 * _PRECISION * low:
-                exact = self.solve(low)
-                if not exact.optimal:
-                    raise self.error(status.NUMERIC)
-                return low, replace(exact, duals=answer.duals) if answer.optimal else exact
-            if answer.optimal:
-                direction = self.amounts(answer)
-            rate = rate + change if low < rate + change < high else (low + high) / 2
-        raise self.error(status.UNBOUNDED if high == math.inf else status.NUMERIC)
+    def between(self, low: float, high: float, *, quick: bool) -> Answer:
+        """Return the best growth in mass if each macromolecule has its own rate in a range."""
+        program = growth_between(self.piece, self._sizes, self._biomass, low, high, self.unit)
+        return self._answer(program, quick)
 
     def amounts(self, answer: Answer) -> Floats:
         """Return the composition in an answer."""
