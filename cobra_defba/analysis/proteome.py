@@ -11,6 +11,7 @@ from scipy import sparse
 from .. import _checks
 from ..errors import InputError
 from ..solution import Solution
+from ..solution.solution import CYCLIC
 from .reading import enzyme_loads, grid_of, step_means, time_within
 
 UNASSIGNED = "unassigned"
@@ -122,6 +123,7 @@ def limiting_enzymes(
     work = work[work > 0]
     origins = solution.reactions["origin"]
     own_prices = solution.method == "defba" and isinstance(solution.settings["objective"], str)
+    own_prices |= solution.method == CYCLIC
     present = spans @ step_means(solution, solution.amounts[chosen].to_numpy())
     fractions = step_means(solution, solution.mass_fractions[chosen].to_numpy(), shares=True)
     columns = {

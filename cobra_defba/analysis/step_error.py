@@ -13,10 +13,10 @@ from ..formulation import events
 from ..formulation.environment import Environment
 from ..formulation.network import freeze
 from ..formulation.objectives import Product
-from ..methods.by_name import TIME_COURSES
+from ..methods.by_name import RUNS
 from ..model import DefbaModel
 from ..solution import Solution
-from ..solution.solution import FINISHED
+from ..solution.solution import CYCLIC, FINISHED
 from .reading import grid_of
 
 _ORDERS = {"euler": 1, "midpoint": 2, "damped": 2, "radau2": 3, "radau3": 5}
@@ -60,9 +60,7 @@ def step_error(
     grid, factor = grid_of(solution), _FACTORS[_checks.choice(compare, _FACTORS, "compare")]
     options = _options(solution) | _other_grid(solution.settings, factor)
     _check_pair(model, solution, options["events"])
-    other = TIME_COURSES[solution.method](
-        model, **options, time_limit=time_limit, progress=progress
-    )
+    other = RUNS[solution.method](model, **options, time_limit=time_limit, progress=progress)
     order = _ORDERS[solution.settings["scheme"]]
     if factor > 1:
         # A switch between grid points costs the high orders their advantage. Assuming them here
@@ -98,7 +96,8 @@ def _check_pair(model: DefbaModel, solution: Solution, changes: list[events.Even
         environment = Environment(network, changes, 0.0)
         start = np.append(environment.after_jump(network.initial, 0.0), environment.volume(0.0))
         first = np.append(solution.amounts.iloc[0], solution.volume.iloc[0])
-        given = ~np.isnan(start)
+        is_free = np.append(~network.is_external, False) & (solution.method == CYCLIC)
+        given = ~np.isnan(start) & ~is_free
         same = np.allclose(network.kcat, np.nan_to_num(kcats), rtol=1e-9, atol=0) and np.allclose(
             start[given], first[given], rtol=1e-9, atol=0
         )
@@ -118,7 +117,7 @@ def _options(solution: Solution) -> dict[str, Any]:
 
     options = dict(solution.settings)
     options["events"] = [getattr(events, e["type"])(**fields(e)) for e in options["events"]]
-    if not isinstance(options["objective"], str):
+    if isinstance(options.get("objective"), dict):
         options["objective"] = Product(**fields(options["objective"]))
     return options
 
@@ -132,7 +131,7 @@ def _other_grid(settings: dict[str, Any], factor: float) -> dict[str, Any]:
             raise InputError("A single step cannot be doubled. Use compare='half'.")
         return {"times": np.union1d(times[::2], times[-1:])}
     step = settings["step"] * factor
-    for name in ("end_time", "horizon"):
+    for name in ("end_time", "period", "horizon"):
         count = settings.get(name, step) / step
         if abs(count - round(count)) > 0.25:
             raise InputError(

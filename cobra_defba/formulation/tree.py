@@ -46,6 +46,15 @@ def steps_of(environment: Environment, grid: Floats, *, surprises: bool) -> tupl
     )
 
 
+def checked_steps(tree: Tree, grid: Floats) -> tuple[Step, ...]:
+    """Describe the grid of one window, unless it has too many steps or too long a one."""
+    tree.check_size(len(grid) - 1)
+    steps = steps_of(tree.environment, grid, surprises=False)
+    for length, phase in dict.fromkeys((step.length, step.phase) for step in steps):
+        tree.check_step(length, phase)
+    return steps
+
+
 class Tree:
     """Builds the nodes for any steps.
 

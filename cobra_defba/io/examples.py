@@ -30,7 +30,8 @@ def load_example(name: str) -> DefbaModel:
     Parameters
     ----------
     name : str
-        One of ``example_names()``: "enzymatic_growth", "core_carbon" or "ecoli_core".
+        One of ``example_names()``: "enzymatic_growth", "core_carbon", "ecoli_core" or
+        "phototroph".
 
     Returns
     -------

@@ -18,7 +18,7 @@ from ..errors import InfeasibleError, InputError, SolveError
 from ..formulation.constraints import row_subject
 from ..formulation.objectives import Product
 from ..formulation.program import Floats, LinearProgram
-from ..formulation.tree import steps_of
+from ..formulation.tree import checked_steps
 from ..solution import Solution
 from ..solvers.base import Deadline
 from ..solvers.optlang_route import Optlang, from_optlang, to_optlang
@@ -47,11 +47,7 @@ class Problem:
     def __init__(self, options: Options) -> None:
         self._options, self.times = options, options.times
         with options.deadline.enforced():
-            options.tree.check_size(len(self.times) - 1)
-            steps = steps_of(options.environment, self.times, surprises=False)
-            for length, phase in dict.fromkeys((step.length, step.phase) for step in steps):
-                options.tree.check_step(length, phase)
-            self._steps, self._start = steps, options.start[0]
+            self._steps, self._start = checked_steps(options.tree, self.times), options.start[0]
 
     @cached_property
     def lp(self) -> Any:

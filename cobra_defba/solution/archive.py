@@ -26,6 +26,7 @@ MAX_UNPACKED_BYTES = MAX_FILE_BYTES
 MAX_MANIFEST_BYTES = 32 * 2**20
 
 _MANIFEST = "solution.json"
+_METHODS_1 = ("defba", "sdefba", "rdefba")
 # Files from before the gap was saved lack it. Their runs proved this one, or a smaller.
 _EARLIER_GAP = 5e-7
 _RATES = ("fluxes", "exchange", "saturation", "shadow_prices", "capacity_prices", "dilution")
@@ -74,7 +75,9 @@ def write(fields: Mapping[str, Any], path: PathLike) -> None:
     if fields["switches"].size:
         tables["switches"] = fields["switches"].astype("int64")
     # A reader of version 1 would take a sample for a loss of biomass, and lose the switches.
-    version = VERSION if fields["sampled"].any() or "switches" in tables else 1
+    # It would call a cycle damaged.
+    is_new = fields["sampled"].any() or "switches" in tables or fields["method"] not in _METHODS_1
+    version = VERSION if is_new else 1
     manifest = {"format": FORMAT, "version": version} | {name: fields[name] for name in _FACTS}
     manifest["units"] = asdict(fields["units"])
     manifest["tables"] = {name: exact_csv.layout(table) for name, table in tables.items()}
@@ -189,7 +192,7 @@ def _entry(mapping: Mapping[str, Any], key: str, kind: type | tuple[type, ...]) 
 
 
 def _check_facts(fields: Mapping[str, Any]) -> None:
-    if fields["method"] not in ("defba", "sdefba", "rdefba"):
+    if fields["method"] not in (*_METHODS_1, "cyclic_growth"):
         raise ValueError(f"{fields['method']!r} is not a method")
     texts = [fields["notes"], *fields["groups"].values()]
     if not all(isinstance(t, list) and all(isinstance(x, str) for x in t) for t in texts):

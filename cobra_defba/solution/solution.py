@@ -14,7 +14,8 @@ from ..model import Units
 from . import archive
 from .summary import Summarised, Summary, per, quantity
 
-METHOD_NAMES = {"defba": "deFBA", "sdefba": "sdeFBA", "rdefba": "rdeFBA"}
+CYCLIC = "cyclic_growth"
+METHOD_NAMES = {"defba": "deFBA", "sdefba": "sdeFBA", "rdefba": "rdeFBA", CYCLIC: "cyclic growth"}
 # The statuses of a run that nothing cut short.
 FINISHED = ("optimal", "feasible")
 SATURATION_NOTE = "Saturating uptake:"
@@ -29,7 +30,7 @@ class Solution(Summarised):
 
     Attributes
     ----------
-    method : {"defba", "sdefba", "rdefba"}
+    method : {"defba", "sdefba", "rdefba", "cyclic_growth"}
         What made it.
     model_id : str
         The model's id.
@@ -37,7 +38,7 @@ class Solution(Summarised):
         optlang's word: "optimal", "feasible" for a quick run or one with saturating uptake, or
         in the ``partial`` of an error what ended the run.
     objective_value : float
-        The objective of this trajectory, from 0 to its last time.
+        The objective of this trajectory, from 0 to its last time. That of a cycle is its factor.
     residual : float
         The worst violation of a constraint, relative to that constraint's own terms.
     amounts : pandas.DataFrame
@@ -162,6 +163,11 @@ class Solution(Summarised):
         return (self.dilution + gains / np.diff(self.amounts.index)).rename("growth_rate")
 
     @property
+    def growth_factor(self) -> float:
+        """The biomass at the end over that at the start; in a cycle, that of each macromolecule."""
+        return float(self.biomass.iloc[-1] / self.biomass.iloc[0])
+
+    @property
     def original_fluxes(self) -> pd.DataFrame:
         """The fluxes with isozyme copies summed under their id in the source model."""
         summed = self.fluxes.T.groupby(self.reactions["origin"], sort=False).sum().T
@@ -189,7 +195,8 @@ class Solution(Summarised):
         facts = {
             "method": f"{METHOD_NAMES[self.method]} of {self.model_id}",
             "status": f"{self.status}, worst residual {self.residual:.1e}",
-            "objective": quantity(self.objective_value),
+            "objective": quantity(self.objective_value) * (self.method != CYCLIC),
+            "growth factor": self._cycle_text() if self.method == CYCLIC else "",
             "gap": self._gap_text(),
             "mismatch": self._mismatch_text(),
             "time": f"0 to {quantity(biomass.index[-1], units.time)} in {len(self.fluxes)} steps",
@@ -220,10 +227,15 @@ class Solution(Summarised):
         """
         archive.write(vars(self), path)
 
+    def _cycle_text(self) -> str:
+        rate = np.average(self.growth_rate, weights=np.diff(self.amounts.index))
+        mean = quantity(rate, per(self.units.time))
+        return f"{self.growth_factor:.6g} in each period, at a mean growth rate of {mean}"
+
     def _gap_text(self) -> str:
         if not np.isfinite(self.gap):
             return "not known"
-        whose = "the objective" if self.method == "defba" else "a window's objective"
+        whose = "the objective" if self.method in ("defba", CYCLIC) else "a window's objective"
         if is_quick(self) and not (self.method == "defba" and self.switches.size):
             return f"an estimated loss of {self.gap:.2%} of {whose}"
         return f"at most {self.gap:.1e} of {whose}" if self.gap else "0"

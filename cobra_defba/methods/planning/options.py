@@ -90,9 +90,14 @@ class Options:
 
     @cached_property
     def start(self) -> tuple[Floats, list[str]]:
-        """The amounts at time 0, and notes on where they came from."""
+        """The amounts at time 0, and notes on where they came from.
+
+        A cycle finds its own composition, so it is given just the medium.
+        """
         network, jump = self.network, self.environment.jump(0.0)
         medium = self.environment.after_jump(network.initial, 0.0)
+        if "period" in self.settings:
+            return np.where(network.is_external, medium, 0.0), []
         given = np.where(network.is_external, medium, network.initial)
         amounts, notes = starting_amounts(self.first_network, given, self.interface, self.deadline)
         return np.where(network.is_external, medium, amounts * (jump.stays if jump else 1)), notes
@@ -174,12 +179,17 @@ def _grid(network: Network, given: SimpleNamespace) -> tuple[Floats, float, dict
             raise InputError(f"{network.labels.model_id!r} has no default {name}; give {name}.")
         return _checks.positive(value, name)
 
+    def even(name: str, duration: float) -> tuple[Floats, float, dict[str, Any]]:
+        step = or_default("step")
+        times = tidy(np.linspace(0, duration, step_count(duration, step, name) + 1))
+        return times, step, {name: duration, "step": step}
+
+    if "period" in vars(given):
+        return even("period", _checks.positive(given.period, "period"))
     if "end_time" not in vars(given):
         return np.zeros(1), or_default("step"), {}
     if given.times is None:
-        end_time, step = or_default("end_time"), or_default("step")
-        times = tidy(np.linspace(0, end_time, step_count(end_time, step, "end_time") + 1))
-        return times, step, {"end_time": end_time, "step": step}
+        return even("end_time", or_default("end_time"))
     if given.end_time is not None or given.step is not None:
         raise InputError("Give either times, or end_time and step, not both.")
     times = checked_times(given.times)

@@ -50,10 +50,11 @@ class Starvation:
 
     ``appetites`` gives that of a slice and a step, and may serve all windows of the same sizes.
     ``ends`` has the point after each node for the cell from which the kinds were foreseen.
+    A ``prepared`` cell has met these steps before, and so has the enzymes for the first one too.
     """
 
-    def __init__(self, window: Window, appetites: Appetites) -> None:
-        self._window, self._appetites = window, appetites
+    def __init__(self, window: Window, appetites: Appetites, *, prepared: bool = False) -> None:
+        self._window, self._appetites, self._prepared = window, appetites, prepared
         nodes, every = window.nodes, range(len(window.nodes))
         self.kinds, self._paid = np.full(len(nodes), FED), np.zeros(len(nodes))
         self._growth, self._leeway = np.zeros((2, len(nodes)))
@@ -138,7 +139,7 @@ class Starvation:
     def afresh(self, deadline: Deadline) -> Starvation:
         """Return one that has just begun from the same start."""
         amounts, volume, in_turn, _ = self._guess
-        again = Starvation(self._window, self._appetites)
+        again = Starvation(self._window, self._appetites, prepared=self._prepared)
         again.begin(amounts, volume, deadline, in_turn=in_turn)
         return again
 
@@ -189,7 +190,7 @@ class Starvation:
         """
         nodes, before = self._window.nodes, self._window.nodes[first].parent
         # Only in a step that it is fed can a cell prepare for the later ones.
-        ends, prepared, ran_out = {before: amounts}, {before: False}, {before: False}
+        ends, prepared, ran_out = {before: amounts}, {before: self._prepared}, {before: False}
         has_eaten = bool((self.kinds[self._settled : first] != STARVED).any())
         self._later[first:], self._shares[first:] = False, 1.0
         for index, node in enumerate(nodes[first:], first):

@@ -1,0 +1,310 @@
+"""Plans one period of cyclic growth."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+from optlang import interface as status
+
+from ... import _checks
+from ...errors import InfeasibleError, NumericalError, SolveError, TimeLimitError, UnboundedError
+from ...formulation import objectives
+from ...formulation.cycle import Cycle, TimedQuota
+from ...formulation.network import Network
+from ...formulation.program import Floats, LinearProgram
+from ...formulation.scaling import expected_sizes
+from ...formulation.tree import Step
+from ...formulation.window import Window
+from ...solvers.base import Answer
+from ...solvers.highs import Highs
+from ...solvers.verified import Solver, is_highs
+from .agreement import Agreement
+from .appetite import Appetite
+from .lockout import Hold, Lockout
+from .options import Options
+from .planner import Plan
+from .search import PRECISION, Search
+from .sizing import Sizing
+from .stages import Ladder
+from .starvation import FED, Starvation
+
+# The share of the biomass from which an enzyme makes itself, if the model has no basal share.
+_TRACE = 1e-6
+# What breaking the ties may cost of the factor. At the very largest, the LP has no interior and is
+# slow; but a cell that only decays may have no other.
+_SLACKS = (1e-8, 0.0, 1e-7)
+# Up to this factor, a Newton step without end is cut short and not taken for unlimited growth.
+_SURELY_UNBOUNDED = 1e6
+_UNGUARDED_STEPS = 12
+# After a step of this share of the factor, a cold start is faster than the last basis.
+_LONG_STEP = 0.1
+
+
+class CyclePlanner(Search):
+    """Finds the best cycle over some steps. The rate of its search is the growth factor.
+
+    ``advance`` is called with each factor that is tried.
+    """
+
+    unit, distinct = 1.0, 1e-6
+
+    def __init__(
+        self,
+        options: Options,
+        steps: Sequence[Step],
+        biomass: float,
+        quotas: Sequence[TimedQuota],
+        advance: Callable[[float], None],
+    ) -> None:
+        self._options, self._advance, network = options, advance, options.network
+        nodes, medium = options.tree.nodes(steps)[0], options.start[0]
+        self._longest = max(step.length for step in steps)
+        sizes = expected_sizes(nodes[0].piece, medium, biomass, self._longest)
+        self._window = window = Window(nodes, options.scheme, sizes)
+        self._cycle, self._sizing = Cycle(window, medium, biomass, quotas), Sizing(window)
+        self._start = medium + biomass * _any_composition(network)
+        self._basal = np.zeros(len(medium))
+        self._start_cold()
+        self._agreement = Agreement(keeps_all=True)
+        self._agreement.take(window)
+        self._starvation: Starvation | None = None
+        self._guess = 1.0, self._start
+
+    @property
+    def starves(self) -> bool:
+        """Whether some step may burn biomass."""
+        return self._starvation is not None and bool((self._starvation.kinds != FED).any())
+
+    def plan(self) -> Plan:
+        """Return the best cycle, or raise the error that says why there is none."""
+        options, window, network = self._options, self._window, self._options.network
+        ends = None
+        if network.respiration is not None:
+            one_step = partial(Appetite, options.scheme, window.sizes, lambda _: Solver())
+            self._starvation = Starvation(window, cache(one_step), prepared=True)
+            self._starvation.begin(self._start, network.volume, options.deadline, in_turn=False)
+            ends = self._starvation.ends
+        self._agreement.start_at(self._start, network.volume, 0.0, ends)
+        answer = self._settled()
+        while self._keeps_traces(answer):
+            answer = self._settled()
+        lacking = [np.zeros(len(self._basal), dtype=bool)] * len(window.nodes)
+        hold = Hold(self.amounts(answer), self._basal > 0, np.empty(0, dtype=int), lacking)
+        answer = replace(answer, duals=window.with_joint_rents(answer.duals))
+        mismatch = self._agreement.mismatch(answer.values)
+        return Plan(window, answer, hold, answer.objective, [], mismatch)
+
+    def solve(self, rate: float, direction: Floats | None = None, *, quick: bool = False) -> Answer:
+        """Return the Newton step from a factor or, with no direction, any cycle that has it."""
+        self._advance(rate)
+        newton = partial(self._cycle.newton, factor=rate, direction=direction)
+        answer = self._answer(newton, quick)
+        # An enzyme of no weight costs nothing at a factor of 1, however much there is of it.
+        if answer.status == status.UNBOUNDED and rate < _SURELY_UNBOUNDED:
+            answer = self._answer(partial(newton, most=10 * rate), quick)
+        return answer
+
+    def at_least(self, rate: float, direction: Floats) -> Answer:
+        """Return the Newton step if any macromolecule may end higher."""
+        return self._answer(partial(self._cycle.at_least, factor=rate, direction=direction), True)
+
+    def between(self, low: float, high: float, *, quick: bool) -> Answer:
+        """Return the best factor on the mass if each macromolecule has its own in a range."""
+        return self._answer(partial(self._cycle.between, low=low, high=high), quick)
+
+    def amounts(self, answer: Answer) -> Floats:
+        """Return the start in an answer."""
+        return answer.values[: self._window.point_size - 1]
+
+    def error(self, word: str) -> SolveError:
+        """Return the error for a status."""
+        network = self._options.network
+        subject = f"Cyclic growth of {network.labels.model_id!r}"
+        weightless = np.flatnonzero(~network.is_external & (network.weight == 0))
+        names = _checks.listing(network.labels.states[index] for index in weightless)
+        hint = f" With no weight, {names} can start at any amount; set a weight." * bool(names)
+        if word == status.TIME_LIMIT:
+            return TimeLimitError(
+                f"{subject} was not solved within the time limit. Raise time_limit, or use a "
+                "longer step."
+            )
+        if word == status.INFEASIBLE:
+            return InfeasibleError(f"{subject} is infeasible: {self._obstacle()}")
+        if word == status.UNBOUNDED:
+            return UnboundedError(
+                f"{subject} is unbounded: no enzyme or bound limits growth, or the step "
+                f"{self._longest:g} is too long for the fastest growth. Try a shorter step, and "
+                f"cobra_defba.diagnose.{hint}"
+            )
+        return NumericalError(
+            f"{subject} could not be solved accurately by any route. Try a shorter step or "
+            f"period, and look for extreme kcats or coefficients.{hint}"
+        )
+
+    def _settled(self) -> Answer:
+        """Solve until the starved steps are right."""
+        starvation = self._starvation
+        while True:
+            answer = self._agreement.solve(self._best)
+            if answer.status == status.INFEASIBLE and starvation and self._eases(starvation):
+                answer = self._agreement.solve(self._best)
+            values = self._checked(answer).values
+            if starvation is None or not starvation.correct(values, self._options.deadline):
+                return answer
+
+    def _eases(self, starvation: Starvation) -> bool:
+        """Ask no more of the food than some cycle can pay; return whether that is any less."""
+        program, bare = self._program(), self._cycle.program
+        unpaid = replace(program, row_lower=bare.row_lower)
+        for loose in (unpaid, replace(unpaid, upper=bare.upper)):
+            if (answer := self._largest(loose)).optimal:
+                closed = self._cycle.newton(self._sized(program), answer.objective, None)
+                return starvation.ease(closed, self._solve_lp)
+        return False
+
+    def _keeps_traces(self, answer: Answer) -> bool:
+        """Start a trace of each enzyme that made itself from nothing; return whether any did."""
+        network, window = self._options.network, self._window
+        lockout = Lockout(replace(network, basal_share=0.0))
+        held = lockout.hold(window, self.amounts(answer), self._options.deadline).columns
+        appeared = held[answer.values[held] > _TRACE * self._sizing.program.scale[held]]
+        states = (appeared - window.point_size) % window.node_width
+        states = (states - window.scheme.stages * window.flux_size) % window.point_size
+        enzymes = np.intersect1d(states, network.catalysts)
+        enzymes = enzymes[self._basal[enzymes] == 0]
+        weight = np.where(network.weight > 0, network.weight, network.weight.max())
+        mass = (network.basal_share or _TRACE) * (network.weight @ self._start)
+        self._basal[enzymes] = mass / weight[enzymes]
+        return bool(len(enzymes))
+
+    def _largest(self, program: LinearProgram | None = None) -> Answer:
+        """Return a cycle with the largest factor, which is its objective."""
+        self._open = self._program() if program is None else program
+        factor, answer = self._any_cycle()
+        if not answer.optimal:
+            return answer
+        try:
+            factor, answer = self.fastest(factor, answer)
+        except NumericalError:
+            return Answer(status.NUMERIC)
+        self._guess = factor, self.amounts(answer)
+        return replace(answer, objective=factor)
+
+    def _any_cycle(self) -> tuple[float, Answer]:
+        """Return a feasible factor. As a rule, Newton's method finds the best from any guess."""
+        factor, direction = self._guess
+        self._start_cold()
+        for _ in range(_UNGUARDED_STEPS):
+            answer = self.solve(factor, direction)
+            if not answer.optimal or answer.objective <= -factor:
+                break
+            if abs(answer.objective) <= PRECISION * factor:
+                return factor, answer
+            if abs(answer.objective) > _LONG_STEP * factor:
+                self._start_cold()
+            factor, direction = factor + answer.objective, self.amounts(answer)
+        if (answer := self.solve(1.0, quick=True)).optimal:
+            return 1.0, answer
+        factor, answer = self.growth_above(0.0)
+        # A cell that has used itself up has no next period.
+        return factor, Answer(status.INFEASIBLE) if answer.optimal and factor == 0 else answer
+
+    def _best(self) -> Answer:
+        """Return, of the cycles with the largest factor, the one that grows soonest."""
+        if not (largest := self._largest()).optimal:
+            return largest
+        window, options = self._window, self._options
+        mass = objectives.integral(window, options.network.weight)
+        costs = [(self._starvation.weighted(mass) if self._starvation else mass).sum(axis=0)]
+        costs += [-objectives.total_flux(window)] * options.parsimonious
+
+        def program(factor: float, stage: int) -> LinearProgram:
+            closed = self._cycle.newton(self._sized(self._open), factor, None)
+            for cost in costs[:stage]:
+                closed = closed.with_rows(np.append(cost, 0.0), 0.0, np.inf)
+            return replace(closed, cost=np.append(costs[stage], 0.0))
+
+        self._start_cold()
+        for slack in _SLACKS:
+            factor = (1 - slack) * largest.objective
+            ladder = Ladder(partial(program, factor), lambda _, lp: self._solve_lp(lp))
+            for stage in range(len(costs)):
+                if not (answer := ladder.attempt(stage)).optimal:
+                    break
+                ladder.floors.append(answer.objective)
+            else:
+                gap = max(largest.gap, self.distinct)
+                return replace(answer, objective=factor, duals=largest.duals, gap=gap)
+        return Answer(status.NUMERIC)
+
+    def _program(self) -> LinearProgram:
+        """Return the period, not yet closed, with the present traces, kinds and tangents."""
+        lower = self._cycle.program.lower.copy()
+        lower[: len(self._basal)] += self._basal
+        program = replace(self._cycle.program, lower=lower)
+        program = program if self._starvation is None else self._starvation.applied(program)
+        return self._agreement.applied(program)
+
+    def _sized(self, program: LinearProgram) -> LinearProgram:
+        return replace(program, scale=self._sizing.program.scale)
+
+    def _answer(self, close: Callable[[LinearProgram], LinearProgram], quick: bool) -> Answer:
+        def solve() -> Answer:
+            return self._solve_lp(close(self._sized(self._open)), quick)
+
+        deadline = self._options.deadline
+        return self._sizing.solve(solve, self._start, deadline, climbs=True, discounted=False)
+
+    def _start_cold(self) -> None:
+        # Only one variable has a cost, and among so many ties an unperturbed simplex stalls.
+        interface = self._options.interface
+        self._solver = Solver(interface, Highs(perturbation=1.0) if is_highs(interface) else None)
+
+    def _solve_lp(self, program: LinearProgram, quick: bool = False) -> Answer:
+        answer = self._solver.solve(program, self._options.deadline, retry=not quick)
+        if answer.status == status.TIME_LIMIT:
+            raise self.error(answer.status)
+        return answer
+
+    def _checked(self, answer: Answer) -> Answer:
+        if not answer.optimal:
+            raise self.error(answer.status)
+        return answer
+
+    def _obstacle(self) -> str:
+        """Say what rules out every cycle."""
+        window, quota_rows = self._window, self._cycle.quota_rows
+        free = self._program().with_free_rows(quota_rows)
+        if len(quota_rows) and self._largest(free).optimal:
+            return "no cycle meets the quotas at their times. Ask for less, or at other times."
+
+        def ends_by(node: int) -> bool:
+            later = np.arange(window.row_starts[node + 1], len(window.program.row_lower))
+            return not self._solve_lp(self._sized(free.with_free_rows(later))).optimal
+
+        last = bisect_left(range(len(window.nodes)), True, key=ends_by)
+        if last < len(window.nodes):
+            return (
+                f"no cell of any composition gets through the step at time "
+                f"{window.nodes[last].start:g}. Its maintenance or a forced flux needs food or a "
+                "store to live on; cobra_defba.diagnose names the constraints."
+            )
+        return (
+            "a cell can get through one period, but cannot end it with the composition that it "
+            "began with. It uses up or loses a macromolecule faster than the rest, and cannot "
+            "make that good. Give it more food, or more time to feed."
+        )
+
+
+def _any_composition(network: Network) -> Floats:
+    """Return a unit of mass with its quotas, and the rest in enzymes as far as they may hold it."""
+    room = (network.max_fraction - network.quota) * (network.weight > 0)
+    enzymes = room * np.isin(np.arange(len(room)), network.catalysts)
+    rest = 1 - network.quota.sum()
+    room = enzymes if enzymes.sum() >= rest else room
+    shares = network.quota + rest * room / (room.sum() or 1.0)
+    return np.divide(shares, network.weight, out=np.zeros(len(room)), where=network.weight > 0)
