@@ -60,6 +60,8 @@ def check(args: argparse.Namespace) -> int:
     options = experiment.options(model, experiment.method)
     if times := options.get("times"):
         options |= {"end_time": max(times), "step": np.diff(times, prepend=0).max()}
+    if "period" in options:
+        options["end_time"] = options["period"]
     used = ("end_time", "step", "scheme", "events", "time_limit")
     diagnosis = diagnose(model, **{name: options[name] for name in used if name in options})
     say(args, diagnosis)

@@ -16,6 +16,7 @@ from ..formulation.feeds import read_feeds
 from ..io import load_example, read_sbml_model
 from ..model import DefbaModel, Monod, gene_named, reactions_named
 from ..solution import Solution
+from ..solution.solution import CYCLIC
 
 _EVERY_METHOD = ("solver", "quick", "time_limit")
 _TIME_COURSE = (
@@ -25,6 +26,16 @@ _TIME_COURSE = (
 _ROBUST = ("scenarios", "weights", "max_scenarios", "seed", "robust_horizon", "worst_case", "plant")
 _OPTIONS = {
     "rba": _EVERY_METHOD,
+    CYCLIC: (
+        "period",
+        "step",
+        "scheme",
+        "quotas",
+        "parsimonious",
+        "events",
+        "solver",
+        "time_limit",
+    ),
     "defba": (*_TIME_COURSE, "times"),
     "sdefba": (*_TIME_COURSE, "horizon", "foresight"),
     "rdefba": (*_TIME_COURSE, "horizon", "foresight", "uncertainty", *_ROBUST),
@@ -48,7 +59,7 @@ class Experiment:
         """The method that is named, or else the simplest that uses all that is given."""
         recedes = "horizon" in self.run or self.run.get("foresight", True) is not True
         implied = "rdefba" if self.uncertainty else "sdefba" if recedes else "defba"
-        return self.run.get("method", implied)
+        return self.run.get("method", CYCLIC if "period" in self.run else implied)
 
     def load_model(self) -> DefbaModel:
         """Read the model and make the edits."""
@@ -71,6 +82,8 @@ class Experiment:
             given["events"] = events
         if "times" in given and method in ("sdefba", "rdefba"):
             raise InputError(f"{method} needs an even grid; give end_time and step, not times.")
+        if method == CYCLIC and "period" not in given:
+            raise InputError(f"{method} needs --period, or period under [run].")
         if unused := [name for name in given if name not in _OPTIONS[method]]:
             _checks.warn(f"{method} does not use {_checks.listing(unused, most=10)}.")
         return {name: value for name, value in given.items() if name not in unused}

@@ -11,7 +11,7 @@ from typing import Any
 
 from .. import _checks
 from ..errors import InputError
-from ..formulation.events import Sample
+from ..formulation.events import BoundChange, Sample
 from ..formulation.schemes import SCHEMES
 from ..io import example_names
 from ..methods.planning.options import OBJECTIVES
@@ -86,6 +86,15 @@ def _sample(text: str) -> tuple[float, float]:
     return number(time), litres
 
 
+def _closure(text: str) -> tuple[str, tuple[float, float]]:
+    return named(lambda times: _two_numbers(times, "START:END, such as 12:24"))(text)
+
+
+def _quota(text: str) -> list[Any]:
+    name, (time, share) = named(lambda at: _two_numbers(at, "TIME:SHARE, such as 12:0.2"))(text)
+    return [name, time, share]
+
+
 def _column(text: str) -> tuple[str, str]:
     heading, equals, meaning = text.rpartition("=")
     if not (heading and equals):
@@ -141,7 +150,11 @@ _FLAGS: dict[str, tuple[str, str, dict[str, Any]]] = {
         "close a reaction",
         {"action": "append", "metavar": "ID"},
     ),
-    "--ignore-regulation": ("model.ignore_regulation", "drop SBML events and rules", _SWITCH),
+    "--ignore-regulation": (
+        "model.ignore_regulation",
+        "drop SBML events and rules, and the switches that cobra_defba saved",
+        _SWITCH,
+    ),
     "--end-time": ("run.end_time", "by default the model's", {"type": number, "metavar": "TIME"}),
     "--step": ("run.step", "by default the model's", {"type": number, "metavar": "TIME"}),
     "--horizon": (
@@ -168,6 +181,21 @@ _FLAGS: dict[str, tuple[str, str, dict[str, Any]]] = {
         "samples_taken",
         "take out some of the culture; repeatable",
         {"type": _sample, "action": "append", "metavar": "TIME=LITRES"},
+    ),
+    "--close": (
+        "closures",
+        "close a reaction for a time, such as light=12:24; repeatable",
+        {"type": _closure, "action": "append", "metavar": "REACTION=START:END"},
+    ),
+    "--period": (
+        "run.period",
+        "find the best growth in a cycle of this length",
+        {"type": number, "metavar": "TIME"},
+    ),
+    "--quota": (
+        "run.quotas",
+        "in a cycle, a macromolecule's least share of the biomass at a time; repeatable",
+        {"type": _quota, "action": "append", "metavar": "ID=TIME:SHARE"},
     ),
     "--solver": ("run.solver", "hybrid (HiGHS), glpk, gurobi or cplex", {"metavar": "NAME"}),
     "--time-limit": ("run.time_limit", "for one run", {"type": number, "metavar": "SECONDS"}),
@@ -196,7 +224,8 @@ _FLAGS: dict[str, tuple[str, str, dict[str, Any]]] = {
     ),
     "--worst-case": ("uncertainty.worst_case", "maximise the worst scenario", _SWITCH),
 }
-ALL_FLAGS = tuple(_FLAGS)
+CYCLE_FLAGS = ("--period", "--quota")
+ALL_FLAGS = tuple(flag for flag in _FLAGS if flag not in CYCLE_FLAGS)
 MODEL_FLAGS = tuple(flag for flag, (key, _, _) in _FLAGS.items() if key.startswith("model."))
 GRID_FLAGS = ("--end-time", "--step", "--scheme", "--feeds", "--sample", "--solver", "--time-limit")
 AIM_FLAGS = ("--objective", "--product", "--discount")
@@ -208,7 +237,7 @@ _TITLES = {
 
 
 def add_experiment_flags(
-    parser: argparse.ArgumentParser, flags: Iterable[str] = _FLAGS, methods: Iterable[str] = ()
+    parser: argparse.ArgumentParser, flags: Iterable[str] = ALL_FLAGS, methods: Iterable[str] = ()
 ) -> None:
     """Add the model argument, ``--method`` if there is a choice, and the given flags."""
     parser.add_argument(
@@ -218,7 +247,8 @@ def add_experiment_flags(
     )
     groups = {name: parser.add_argument_group(title) for name, title in _TITLES.items()}
     if methods:
-        implied = ", or what --horizon, --no-foresight or --uncertain asks for"
+        period = "--period, " * ("--period" in flags)
+        implied = f", or what {period}--horizon, --no-foresight or --uncertain asks for"
         groups["run"].add_argument(
             "-m",
             "--method",
@@ -268,7 +298,11 @@ def experiment_of(args: argparse.Namespace) -> Experiment:
     if "times" in sections["run"] and "run.step" in args:
         sections["run"].setdefault("end_time", max(sections["run"].pop("times"), default=0))
     samples = [Sample(litres, time=time) for time, litres in getattr(args, "samples_taken", ())]
-    return replace(experiment, **sections, events=[*experiment.events, *samples])
+    closures = [
+        BoundChange(reaction, bounds=(0, 0), start=start, end=end)
+        for reaction, (start, end) in getattr(args, "closures", ())
+    ]
+    return replace(experiment, **sections, events=[*experiment.events, *samples, *closures])
 
 
 def source_name(source: str) -> str:

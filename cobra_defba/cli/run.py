@@ -11,7 +11,7 @@ from ..errors import InputError, RunInterrupted, SolveError
 from ..fitting.comparison import compare, error_table
 from ..fitting.measurements import Measurements
 from ..io.tables.files import TABLE_SUFFIXES, write_table
-from ..methods.by_name import TIME_COURSES
+from ..methods.by_name import RUNS
 from ..plots.overview import save_overview
 from ..plots.runs import distinct
 from ..report import write_report
@@ -19,7 +19,14 @@ from ..solution import Solution, load_solution
 from ..solution.solution import is_unproven
 from .experiment import Experiment
 from .experiment_file import write_experiment
-from .flags import add_experiment_flags, add_measurement_flags, experiment_of, source_name
+from .flags import (
+    ALL_FLAGS,
+    CYCLE_FLAGS,
+    add_experiment_flags,
+    add_measurement_flags,
+    experiment_of,
+    source_name,
+)
 from .output import add_folder_flag, check_output_file, output_folder
 from .terminal import complain, say
 
@@ -29,7 +36,7 @@ _LEAST_GROWTH = 1e-6
 
 
 def _declare_run(parser: argparse.ArgumentParser) -> None:
-    add_experiment_flags(parser, methods=TIME_COURSES)
+    add_experiment_flags(parser, (*ALL_FLAGS, *CYCLE_FLAGS), methods=RUNS)
     add_folder_flag(parser, "MODEL_METHOD")
     add_measurement_flags(parser)
 
@@ -43,7 +50,7 @@ def run(args: argparse.Namespace) -> None:
     name = source_name(args.source).removesuffix("_defba")  # which convert appends
     with output_folder(args.output, f"{name}_{method}") as folder:
         try:
-            solution = TIME_COURSES[method](model, progress=not args.quiet, **options)
+            solution = RUNS[method](model, progress=not args.quiet, **options)
         except (SolveError, RunInterrupted) as stop:
             if stop.partial is not None:
                 write_results(
@@ -85,6 +92,8 @@ def write_results(
         "fluxes": solution.original_fluxes,
         "exchange": solution.exchange,
     }
+    if solution.switches.size:
+        tables["switches"] = solution.switches.astype(int)
     if measurements is not None:
         tables["errors"] = compare(solution, measurements)
     for name, table in tables.items():

@@ -116,6 +116,14 @@ def _objective(value: Any, where: str) -> str | Product:
     return Product(aim["product"], growth_share=aim["growth_share"])
 
 
+def _quota(value: Any, where: str) -> list[Any]:
+    if len(_any_list(value, where)) != 3:
+        raise InputError(f'{where} must be [id, time, share], such as ["glycogen", 12, 0.2].')
+    name, time, share = value
+    check = _checks.interval if isinstance(share, list | tuple) else _checks.fraction
+    return [_text(name, where), _checks.non_negative(time, where), check(share, where)]
+
+
 def _event(value: Any, where: str) -> Event:
     given = dict(_any_table(value, where))
     kind = EVENT_TYPES[_word(EVENT_TYPES)(given.pop("type", ""), f"{where}.type")]
@@ -182,6 +190,8 @@ SECTIONS: dict[str, dict[str, Check]] = {
         "end_time": _checks.positive,
         "step": _checks.positive,
         "times": _list_of(_checks.non_negative),
+        "period": _checks.positive,
+        "quotas": _list_of(_quota),
         "horizon": _horizon,
         "foresight": _flag,
         "scheme": _word(SCHEMES),
