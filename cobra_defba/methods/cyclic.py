@@ -115,7 +115,7 @@ def cyclic_growth(
     status, notes = solution.status, solution.notes + _idle_warnings(solution)
     if status == "optimal" and solution.gap == math.inf:
         status = "feasible"
-        notes.append("No cycle near this one is better, but its factor is not proven the largest.")
+        notes.append("This cycle meets every constraint, but is not proven the best.")
     if planner.starves and "storage" in network.labels.kinds:
         solution, status = replace(solution, gap=math.inf), "feasible"
         notes.append(_UNUSED_STORE)

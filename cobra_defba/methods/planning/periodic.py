@@ -34,9 +34,9 @@ from .starvation import FED, Starvation
 
 # The share of the biomass from which an enzyme makes itself, if the model has no basal share.
 _TRACE = 1e-6
-# What breaking the ties may cost of the factor. At the very largest, the LP has no interior and is
-# slow; but a cell that only decays may have no other.
-_SLACKS = (1e-8, 0.0, 1e-7)
+# What breaking the ties may cost of the factor. At the very largest the LP is slow, for want of an
+# interior; but a cell that does not grow may have no other factor.
+_SLACKS, _SLACKS_IN_DECLINE = (1e-8, 0.0, 1e-7), (0.0, 1e-8)
 # Up to this factor, a Newton step without end is cut short and not taken for unlimited growth.
 _SURELY_UNBOUNDED = 1e6
 _UNGUARDED_STEPS = 12
@@ -102,19 +102,21 @@ class CyclePlanner(Search):
         """Return the Newton step from a factor or, with no direction, any cycle that has it."""
         self._advance(rate)
         newton = partial(self._cycle.newton, factor=rate, direction=direction)
-        answer = self._answer(newton, quick)
+        if quick and direction is None:
+            return self._solve_lp(newton(self._sized(self._open)), quick)
+        answer = self._answer(newton)
         # An enzyme of no weight costs nothing at a factor of 1, however much there is of it.
         if answer.status == status.UNBOUNDED and rate < _SURELY_UNBOUNDED:
-            answer = self._answer(partial(newton, most=10 * rate), quick)
+            answer = self._answer(partial(newton, most=10 * rate))
         return answer
 
     def at_least(self, rate: float, direction: Floats) -> Answer:
         """Return the Newton step if any macromolecule may end higher."""
-        return self._answer(partial(self._cycle.at_least, factor=rate, direction=direction), True)
+        return self._answer(partial(self._cycle.at_least, factor=rate, direction=direction))
 
     def between(self, low: float, high: float, *, quick: bool) -> Answer:
         """Return the best factor on the mass if each macromolecule has its own in a range."""
-        return self._answer(partial(self._cycle.between, low=low, high=high), quick)
+        return self._answer(partial(self._cycle.between, low=low, high=high))
 
     def amounts(self, answer: Answer) -> Floats:
         """Return the start in an answer."""
@@ -141,8 +143,8 @@ class CyclePlanner(Search):
                 f"cobra_defba.diagnose.{hint}"
             )
         return NumericalError(
-            f"{subject} could not be solved accurately by any route. Try a shorter step or "
-            f"period, and look for extreme kcats or coefficients.{hint}"
+            f"{subject} could not be solved accurately by any route. The cell may be on the brink of "
+            f"having no cycle: give it more food, and look for extreme kcats.{hint}"
         )
 
     def _settled(self) -> Answer:
@@ -229,7 +231,7 @@ class CyclePlanner(Search):
             return replace(closed, cost=np.append(costs[stage], 0.0))
 
         self._start_cold()
-        for slack in _SLACKS:
+        for slack in _SLACKS if largest.objective > 1 + self.distinct else _SLACKS_IN_DECLINE:
             factor = (1 - slack) * largest.objective
             ladder = Ladder(partial(program, factor), lambda _, lp: self._solve_lp(lp))
             for stage in range(len(costs)):
@@ -239,7 +241,7 @@ class CyclePlanner(Search):
             else:
                 gap = max(largest.gap, self.distinct)
                 return replace(answer, objective=factor, duals=largest.duals, gap=gap)
-        return Answer(status.NUMERIC)
+        return Answer(status.NUMERIC) if options.parsimonious else replace(largest, gap=np.inf)
 
     def _program(self) -> LinearProgram:
         """Return the period, not yet closed, with the present traces, kinds and tangents."""
@@ -252,9 +254,11 @@ class CyclePlanner(Search):
     def _sized(self, program: LinearProgram) -> LinearProgram:
         return replace(program, scale=self._sizing.program.scale)
 
-    def _answer(self, close: Callable[[LinearProgram], LinearProgram], quick: bool) -> Answer:
+    def _answer(self, close: Callable[[LinearProgram], LinearProgram]) -> Answer:
+        """Solve an LP that the proof rests on, by every route and at the sizes of its answer."""
+
         def solve() -> Answer:
-            return self._solve_lp(close(self._sized(self._open)), quick)
+            return self._solve_lp(close(self._sized(self._open)))
 
         deadline = self._options.deadline
         return self._sizing.solve(solve, self._start, deadline, climbs=True, discounted=False)
