@@ -172,7 +172,8 @@ def _checked_quotas(options: Options, quotas: Any) -> list[TimedQuota]:
     for entry in quotas if isinstance(quotas, Iterable) else [quotas]:
         if not isinstance(entry, tuple | list) or len(entry) != 3:
             raise InputError(f"{form}, not {quotas!r}.")
-        name, time, share = getattr(entry[0], "id", entry[0]), entry[1], entry[2]
+        name, time, share = entry
+        name = getattr(name, "id", name)
         state, what = network.labels.find_state(name), f"The quota of {name!r}"
         if not network.weight[state]:
             raise InputError(f"{what} is a share of the biomass, in which it has no weight.")

@@ -1,8 +1,8 @@
 import pandas as pd
 from pytest import approx
+from small_models import replicator
 
 import cobra_defba as cd
-from small_models import replicator
 
 
 def test_a_cycle_from_flags_is_repeated_by_its_experiment_file(cli, no_pictures):

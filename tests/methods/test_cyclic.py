@@ -6,12 +6,12 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from cyclic_models import FAMINE, NIGHT, has_cycle, minimal_cell
 from pytest import approx
+from small_models import in_other_units, midpoint_factor, replicator
 
 import cobra_defba as cd
 from cobra_defba.methods.planning.periodic import CyclePlanner
-from cyclic_models import FAMINE, NIGHT, has_cycle, minimal_cell
-from small_models import in_other_units, midpoint_factor, replicator
 
 REFERENCES = {1: (1.800000, 1.879803), 2: (1.697802, 1.759443), 3: (1.491821, 1.505364)}
 
@@ -105,11 +105,12 @@ def test_an_enzyme_does_not_make_itself_from_nothing():
     model.add_macromolecule("T", weight=1, max_fraction=0.5)
     model.add_reaction("eat", "N --> x", enzyme="T", kcat=20)
     model.add_reaction("make_T", "x --> T")
-    model.add_reaction("recycle", "T --> wall")
+    model.add_reaction("recycle", "T --> wall", enzyme="wall", kcat=5)
     options = {"period": 4, "step": 1, "events": [cd.Bolus("N", amount=1, time=1)]}
     run = cd.cyclic_growth(model, **options, quotas=[("T", 0, (0, 1e-4))])
     assert run.growth_factor == approx(2)
-    assert run.amounts["T"].iloc[0] > 0
+    assert run.amounts.loc[0, "T"] == approx(1e-6)
+    assert "basal level, at time 0: T" in run.notes[0]
 
 
 def test_saturating_uptake_follows_the_medium():
@@ -209,6 +210,17 @@ def test_switches_and_a_lag_are_refused():
 
 
 @pytest.mark.slow
+def test_a_trickle_of_food_slows_the_decay():
+    model = cd.load_example("ecoli_core")
+    trickle = cd.BoundChange("EX_glc__D_e", bounds=(-0.2, 0), proportional=True, start=2)
+    run = cd.cyclic_growth(model, period=4, step=1, events=[trickle], solver="hybrid")
+    assert_repeats(run)
+    # The textbook model gets 17.5 ATP from a glucose, towards a maintenance of 8.39.
+    unpaid = 1 - 0.2 * 17.5 / 8.39
+    assert run.growth_rate[3] == approx(-unpaid * model.starvation_decay, rel=1e-2)
+
+
+@pytest.mark.slow
 def test_feast_and_famine_of_a_converted_model():
     model = cd.load_example("ecoli_core")
     run = cd.cyclic_growth(model, period=8, step=0.5, solver="hybrid")
@@ -223,3 +235,15 @@ def test_feast_and_famine_of_a_converted_model():
             model, period=4, step=2, events=[cd.MediumShift({}, time=0, wash=True)]
         )
     assert fast.growth_factor == approx(midpoint_factor(-model.starvation_decay, 2) ** 2)
+
+
+@pytest.mark.slow
+def test_a_store_that_a_starving_cell_leaves_unused_is_pointed_out():
+    model = cd.load_example("ecoli_core")
+    model.add_macromolecule("store", weight=0.162, kind="storage")
+    model.add_reaction("fill", "g6p_c + atp_c --> store + adp_c + 2 pi_c")
+    model.add_reaction("empty", "store + pi_c --> g6p_c")
+    with pytest.warns(cd.DefbaWarning, match="lays up no store"):
+        run = cd.cyclic_growth(model, period=5, step=0.5, solver="hybrid", time_limit=120)
+    assert run.status == "feasible"
+    assert_repeats(run)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -143,8 +143,8 @@ class CyclePlanner(Search):
                 f"cobra_defba.diagnose.{hint}"
             )
         return NumericalError(
-            f"{subject} could not be solved accurately by any route. The cell may be on the brink of "
-            f"having no cycle: give it more food, and look for extreme kcats.{hint}"
+            f"{subject} could not be solved accurately by any route. The cell may be on the brink "
+            f"of having no cycle: give it more food, and look for extreme kcats.{hint}"
         )
 
     def _settled(self) -> Answer:
@@ -197,23 +197,31 @@ class CyclePlanner(Search):
         return replace(answer, objective=factor)
 
     def _any_cycle(self) -> tuple[float, Answer]:
-        """Return a feasible factor. As a rule, Newton's method finds the best from any guess."""
-        factor, direction = self._guess
-        self._start_cold()
-        for _ in range(_UNGUARDED_STEPS):
-            answer = self.solve(factor, direction)
-            if not answer.optimal or answer.objective <= -factor:
-                break
-            if abs(answer.objective) <= PRECISION * factor:
-                return factor, answer
-            if abs(answer.objective) > _LONG_STEP * factor:
-                self._start_cold()
-            factor, direction = factor + answer.objective, self.amounts(answer)
+        """Return a feasible factor. As a rule, Newton's method finds the best from a guess."""
+        for factor, direction in self._guesses():
+            self._start_cold()
+            for _ in range(_UNGUARDED_STEPS):
+                answer = self.solve(factor, direction)
+                if not answer.optimal or answer.objective <= -factor:
+                    break
+                if abs(answer.objective) <= PRECISION * factor:
+                    return factor, answer
+                if abs(answer.objective) > _LONG_STEP * factor:
+                    self._start_cold()
+                factor, direction = factor + answer.objective, self.amounts(answer)
         if (answer := self.solve(1.0, quick=True)).optimal:
             return 1.0, answer
         factor, answer = self.growth_above(0.0)
         # A cell that has used itself up has no next period.
         return factor, Answer(status.INFEASIBLE) if answer.optimal and factor == 0 else answer
+
+    def _guesses(self) -> Iterator[tuple[float, Floats]]:
+        """Yield factors with directions: the last, and then the end of the best single period."""
+        yield self._guess
+        if (once := self.between(0.0, np.inf, quick=False)).optimal and once.objective > 0:
+            end = once.values[self._window.end_columns(len(self._window.nodes) - 1)[:-1]]
+            yield 1.0, end / once.objective
+            yield once.objective, end / once.objective
 
     def _best(self) -> Answer:
         """Return, of the cycles with the largest factor, the one that grows soonest."""
