@@ -116,6 +116,8 @@ def cyclic_growth(
     if status == "optimal" and solution.gap == math.inf:
         status = "feasible"
         notes.append("This cycle meets every constraint, but is not proven the best.")
+    if not planner.is_soonest:
+        notes.append("Other courses may have the same factor, and this is an arbitrary one.")
     if planner.starves and "storage" in network.labels.kinds:
         solution, status = replace(solution, gap=math.inf), "feasible"
         notes.append(_UNUSED_STORE)

@@ -4,7 +4,7 @@ import pytest
 from small_models import self_maker
 
 import cobra_defba as cd
-from cobra_defba.methods.by_name import TIME_COURSES
+from cobra_defba.methods.by_name import RUNS
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_the_second_run_is_as_quick_as_the_first(option, monkeypatch):
         given.update(options)
         return cd.defba(model, **options)
 
-    monkeypatch.setitem(TIME_COURSES, "defba", defba)
+    monkeypatch.setitem(RUNS, "defba", defba)
     table = cd.step_error(self_maker(), cd.defba(self_maker(), end_time=1, step=0.25, **option))
     assert option.items() <= given.items()
     assert table.loc["final biomass", "extrapolated"] == pytest.approx(math.exp(0.5), rel=1e-5)

@@ -147,7 +147,7 @@ def test_bad_input_is_a_message_and_leaves_nothing_behind(cli, line, message):
 
 
 def test_a_fault_of_ours_is_a_message_too(cli, monkeypatch):
-    monkeypatch.setitem(run.TIME_COURSES, "defba", lambda *_, **__: 1 / 0)
+    monkeypatch.setitem(run.RUNS, "defba", lambda *_, **__: 1 / 0)
     assert "ZeroDivisionError" in cli("run enzymatic_growth", code=3).err
 
 

@@ -37,6 +37,8 @@ _TRACE = 1e-6
 # What breaking the ties may cost of the factor. At the very largest the LP is slow, for want of an
 # interior; but a cell that does not grow may have no other factor.
 _SLACKS, _SLACKS_IN_DECLINE = (1e-8, 0.0, 1e-7), (0.0, 1e-8)
+# From this many rows on, the ties get one try, with more room. Each further one takes minutes.
+_LARGE, _SLACK_IF_LARGE = 15_000, 3e-7
 # Up to this factor, a Newton step without end is cut short and not taken for unlimited growth.
 _SURELY_UNBOUNDED = 1e6
 _UNGUARDED_STEPS = 12
@@ -48,6 +50,11 @@ class CyclePlanner(Search):
     """Finds the best cycle over some steps. The rate of its search is the growth factor.
 
     ``advance`` is called with each factor that is tried.
+
+    Attributes
+    ----------
+    is_soonest : bool
+        Whether the ties among the best cycles could be broken.
     """
 
     unit, distinct = 1.0, 1e-6
@@ -72,7 +79,7 @@ class CyclePlanner(Search):
         self._agreement = Agreement(keeps_all=True)
         self._agreement.take(window)
         self._starvation: Starvation | None = None
-        self._guess = 1.0, self._start
+        self._guess, self.is_soonest = (1.0, self._start), True
 
     @property
     def starves(self) -> bool:
@@ -239,17 +246,21 @@ class CyclePlanner(Search):
             return replace(closed, cost=np.append(costs[stage], 0.0))
 
         self._start_cold()
-        for slack in _SLACKS if largest.objective > 1 + self.distinct else _SLACKS_IN_DECLINE:
+        gap, grows = max(largest.gap, self.distinct), largest.objective > 1 + self.distinct
+        once = window.row_starts[-1] >= _LARGE and not options.parsimonious
+        slacks = ((_SLACK_IF_LARGE,) if once else _SLACKS) if grows else _SLACKS_IN_DECLINE
+        self.is_soonest = True
+        for slack in slacks:
             factor = (1 - slack) * largest.objective
-            ladder = Ladder(partial(program, factor), lambda _, lp: self._solve_lp(lp))
+            ladder = Ladder(partial(program, factor), lambda _, lp: self._solve_lp(lp, once))
             for stage in range(len(costs)):
                 if not (answer := ladder.attempt(stage)).optimal:
                     break
                 ladder.floors.append(answer.objective)
             else:
-                gap = max(largest.gap, self.distinct)
                 return replace(answer, objective=factor, duals=largest.duals, gap=gap)
-        return Answer(status.NUMERIC) if options.parsimonious else replace(largest, gap=np.inf)
+        self.is_soonest = False
+        return Answer(status.NUMERIC) if options.parsimonious else replace(largest, gap=gap)
 
     def _program(self) -> LinearProgram:
         """Return the period, not yet closed, with the present traces, kinds and tangents."""
