@@ -175,7 +175,7 @@ def _checked_quotas(options: Options, quotas: Any) -> list[TimedQuota]:
         if not isinstance(entry, tuple | list) or len(entry) != 3:
             raise InputError(f"{form}, not {quotas!r}.")
         name, time, share = entry
-        name = getattr(name, "id", name)
+        name = name.id if hasattr(name, "id") else name
         state, what = network.labels.find_state(name), f"The quota of {name!r}"
         if not network.weight[state]:
             raise InputError(f"{what} is a share of the biomass, in which it has no weight.")
