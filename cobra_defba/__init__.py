@@ -43,6 +43,7 @@ from .formulation.feeds import read_feeds
 from .formulation.objectives import Product
 from .io import example_names, load_example, read_sbml_model, write_sbml_model
 from .methods.controller import Controller, ControlStep
+from .methods.cyclic import cyclic_growth
 from .methods.defba import build_problem, defba
 from .methods.horizon import prediction_horizon
 from .methods.problem import Problem
@@ -118,6 +119,7 @@ __all__ = [
     "compare",
     "conversion_report",
     "convert",
+    "cyclic_growth",
     "defba",
     "depletion_times",
     "diagnose",

@@ -38,6 +38,8 @@ DECOMPOSE_FROM = 2000
 PRICE_FROM = 150
 # From this many, a working set still pays if they have so many capacity rows in a window.
 _FEW_ENZYMES, _MANY_CAPACITIES = 50, 1500
+# Of so many enzymes most are idle, even if a measured proteome has some of each.
+_WHOLE_GENOME = 800
 
 
 class Routes:
@@ -165,9 +167,10 @@ def working_set_for(tree: Tree, steps: int) -> WorkingSet | None:
     enzymes = network.catalysts
     long = len(enzymes) >= _FEW_ENZYMES and len(enzymes) * steps >= _MANY_CAPACITIES
     large = len(enzymes) >= PRICE_FROM or long
-    if large and tree.scheme.stages == 1 and (network.initial[enzymes] > 0).mean() < 0.8:
-        return WorkingSet(len(tree.columns), len(network.weight))
-    return None
+    if not large or tree.scheme.stages > 1:
+        return None
+    mostly_idle = len(enzymes) >= _WHOLE_GENOME or (network.initial[enzymes] > 0).mean() < 0.8
+    return WorkingSet(len(tree.columns), len(network.weight)) if mostly_idle else None
 
 
 def _branch_of_each_variable(window: Window, shared_steps: int) -> Ints:
