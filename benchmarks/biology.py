@@ -20,7 +20,7 @@ import cobra_defba as cd
 
 # The only figures that are fitted, 1/h: Gerosa's batch, and van Hoek's fastest chemostat.
 GROWTH = {"ecoli": 0.65, "yeast": 0.40}
-# Schmidt's growth rates, as Davidi's table of in vivo kcats names its conditions.
+# Growth rates, as Davidi's table of in vivo kcats gives them for its conditions.
 FURTHER_FOODS = {"fum_e": 0.42, "gam_e": 0.46, "man_e": 0.47, "xyl__D_e": 0.55}
 ECOLI = {"glucose": "EX_glc__D_e", "product": "EX_ac_e", "oxygen": "EX_o2_e"}
 YEAST = {"glucose": "r_1714", "product": "r_1761", "oxygen": "r_1992"}

@@ -49,7 +49,7 @@ PRESETS = {
             "ribosome_length": 12_500.0,
             "idle_ribosomes": 0.126,
         },
-        own_factor=0.8,
+        own_factor=0.85,
         kept_in=("pyruvate", "acetaldehyde", "diphosphate"),
     ),
 }
