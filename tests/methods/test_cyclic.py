@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from small_models import in_other_units, midpoint_factor, replicator
 
 import cobra_defba as cd
 from cobra_defba.methods.planning.periodic import CyclePlanner
+from cobra_defba.solvers.base import Answer
 
 REFERENCES = {1: (1.800000, 1.879803), 2: (1.697802, 1.759443), 3: (1.491821, 1.505364)}
 
@@ -86,6 +88,25 @@ def test_a_cell_with_no_food_keeps_its_most_stable_part():
     model.metabolites.E.quota = model.metabolites.wall.quota = 0.1
     with pytest.raises(cd.InfeasibleError, match="cannot end it with the composition"):
         cd.cyclic_growth(model, period=4, step=1)
+
+
+def test_a_lone_factor_is_found_though_the_bounds_around_it_fail(monkeypatch):
+    model = replicator(0.2, initial_amount=0)
+    model.add_macromolecule("wall", weight=1, degradation=0.1, quota=0.1)
+    monkeypatch.setattr(CyclePlanner, "_guesses", lambda _: ())
+    monkeypatch.setattr(CyclePlanner, "between", lambda *_, **__: Answer("numeric"))
+    with pytest.warns(cd.DefbaWarning, match="No cell grows"):
+        run = cd.cyclic_growth(model, period=4, step=1, events=[cd.Dilution(0.3, start=3)])
+    assert run.growth_factor == approx(midpoint_factor(-0.1, 1) ** 3 * midpoint_factor(-0.4, 1))
+
+
+@pytest.mark.parametrize(("step", "gap"), [(-1.0, 0), (-1e-9, np.inf)])
+def test_a_faster_cell_is_put_down_to_rounding_only_if_newton_leads_back(step, gap):
+    search, found = Mock(distinct=1e-6), Answer("optimal", objective=0.0)
+    search._climb.return_value, search.growth_above.return_value = (1.0, found), (2.0, found)
+    search.at_least.return_value = found
+    search.solve.return_value = Answer("optimal", objective=step)
+    assert CyclePlanner.fastest(search, 1.0, found)[1].gap == gap
 
 
 def test_an_enzyme_of_no_weight_does_not_feign_endless_growth():

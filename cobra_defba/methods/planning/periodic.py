@@ -219,8 +219,23 @@ class CyclePlanner(Search):
         if (answer := self.solve(1.0, quick=True)).optimal:
             return 1.0, answer
         factor, answer = self.growth_above(0.0)
+        if answer.status == status.NUMERIC:
+            for lasting in self._decay_factors():
+                if (found := self.solve(lasting)).optimal:
+                    return lasting, found
         # A cell that has used itself up has no next period.
         return factor, Answer(status.INFEASIBLE) if answer.optimal and factor == 0 else answer
+
+    def _decay_factors(self) -> list[float]:
+        """Return what a period leaves of each macromolecule if none is made, the most first.
+
+        A cell that makes nothing has no other factors, and around them the LPs are ill-posed.
+        """
+        scheme, nodes = self._options.scheme, self._window.nodes
+        cells = ~self._options.network.is_external
+        losses = np.unique([node.step * node.piece.loss[cells] for node in nodes], axis=1)
+        factors = np.vectorize(scheme.factor)(-losses).prod(axis=0)
+        return sorted(factors[factors > 0].tolist(), reverse=True)
 
     def _guesses(self) -> Iterator[tuple[float, Floats]]:
         """Yield factors with directions: the last, and then the end of the best single period."""

@@ -69,7 +69,8 @@ class Search(ABC):
             # Rounding can feign that faster cell; the Newton step from there then leads back.
             newton = self.solve(faster, self.amounts(beyond), quick=True)
             if not newton.optimal or newton.objective < -PRECISION * rate:
-                return rate, answer if newton.optimal else replace(answer, gap=math.inf)
+                feigned = newton.optimal and faster + newton.objective <= above
+                return rate, answer if feigned else replace(answer, gap=math.inf)
             rate, answer = faster, beyond
 
     def growth_above(self, least: float, *, quick: bool = False) -> tuple[float, Answer]:
