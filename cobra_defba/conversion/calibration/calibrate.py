@@ -20,7 +20,7 @@ from ..growth_limits import binding_caps, without_caps
 from ..physiology import Physiology, exchange_rates, physiology_of
 from ..start import batch_defaults, start_from
 from .caps import fit_under_caps
-from .conditions import Condition, conditions_of, culture
+from .conditions import Condition, check_signs, conditions_of, culture
 from .kcats import Kcats
 from .limiting import raise_limiting
 from .rates import fit_rates
@@ -148,6 +148,8 @@ def calibrate(
     _checks.positive(_checks.fraction(tolerance, "tolerance"), "tolerance")
     before = growth_if_any(model)
     conditions = [] if rates is None else _conditions(model, method, rates, growth_rate)
+    if conditions and before is not None:
+        check_signs(model, conditions, exchange_rates(model, before))
     kcats = Kcats(model.copy())
     if method == "limiting" and growth_rate is not None:
         growth, changes = raise_limiting(kcats, before, growth_rate, factor, max_changes)

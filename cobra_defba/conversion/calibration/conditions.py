@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import cobra
 import numpy as np
+import pandas as pd
 
 from ... import _checks
 from ...errors import InputError
@@ -16,7 +17,7 @@ from ...formulation.program import Floats
 from ...io.tables.rates import RateRow, RateSource, read_rates
 from ...model import DefbaModel, External, traits_of
 from ..growth_limits import inlets, is_there
-from ..source.compounds import is_food
+from ..source.compounds import MINERALS, identify, is_food
 from ..source.fba import without_uptake
 
 # An amount at which any uptake is saturated.
@@ -66,6 +67,26 @@ def conditions_of(
     if len(rows) == 1 and rows[0].growth_rate is None:
         return [_condition(rows[0]._replace(growth_rate=growth_rate), known)]
     return [_condition(row, known) for row in rows]
+
+
+def check_signs(model: DefbaModel, conditions: Sequence[Condition], own: pd.Series) -> None:
+    """Refuse a positive rate of oxygen or a mineral that the model's ``own`` growth takes up.
+
+    Papers give such uptakes as positive numbers, which would mean a culture that lacks them.
+    """
+    species = {external.id: external for external in model.externals}
+    oxygen = identify(species.values(), {"oxygen": MINERALS["oxygen"]}).get("oxygen")
+    for condition in conditions:
+        # On another food a mineral may be left over, as ammonium is of an amino acid.
+        is_alike = all(own[key] < 0 for key, rate in condition.rates.items() if rate < 0)
+        for key, rate in condition.rates.items():
+            is_needed = key == oxygen or (is_alike and is_food(species[key]) is False)
+            if is_needed and own[key] < 0 < rate:
+                raise InputError(
+                    f"rates, {condition.name}: the model takes up {key!r}, and its rate is "
+                    "positive. Uptake is negative, as in COBRApy. If this culture does give it "
+                    "off, convert the model on its medium."
+                )
 
 
 def _condition(row: RateRow, known: Mapping[str, External]) -> Condition:

@@ -110,7 +110,7 @@ def check_reachable(model: DefbaModel, target: float) -> None:
     if best is None or best.growth_rate == 0:
         raise InputError(
             f"No kcats give a growth rate of {target:g}: {model.id!r} does not grow even if all "
-            "are infinite. Check the medium."
+            "are infinite. Check the medium and any knock-outs."
         )
     if best.growth_rate < target * (1 - TOLERANCE):
         bounds = _checks.listing(binding_bounds(model, best).index)

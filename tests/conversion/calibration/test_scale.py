@@ -143,6 +143,7 @@ def test_a_kcat_too_low_for_its_measured_level_is_raised_alone():
         ({"tolerance": 0}, "tolerance"),
         ({"method": "limiting", "rates": {"lac_e": 1}}, 'method="scale"'),
         ({"rates": {"glc__D_e": 10}}, "Uptake is negative"),
+        ({"rates": {"glc__D_e": -10, "o2_e": 15}}, "takes up 'o2_e'.*Uptake is negative"),
         ({"rates": {"glc_e": -10}}, "glc__D_e"),
         ({"rates": {"glc__D_e": -10, "EX_glc__D_e": -9}}, "twice"),
         ({"rates": {"lac_e": 1, "chemostat": True}}, "uptake of its food"),
@@ -155,3 +156,9 @@ def test_bad_input(options, message):
         cd.calibrate(
             overflow_cell(reuse_products=False), **{"growth_rate": 0.5, "method": "scale"} | options
         )
+
+
+def test_a_mineral_with_the_wrong_sign_is_refused():
+    model = cd.load_example("ecoli_core")
+    with pytest.raises(cd.InputError, match="takes up 'nh4_e'"):
+        cd.calibrate(model, growth_rate=0.5, method="scale", rates={"glc__D_e": -9, "nh4_e": 3})
