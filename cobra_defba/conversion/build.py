@@ -44,8 +44,8 @@ class Built(NamedTuple):
 
     Attributes
     ----------
-    fba_rate : float or None
-        The growth rate of plain FBA on its medium at time 0, if that is finite.
+    fba_rate : float
+        The growth rate of plain FBA on its medium at time 0. It need not be finite.
     ceiling : float or None
         The growth rate that it must not beat, if any.
     withheld : frozenset
@@ -53,7 +53,7 @@ class Built(NamedTuple):
     """
 
     model: DefbaModel
-    fba_rate: float | None
+    fba_rate: float
     ceiling: float | None
     withheld: frozenset[str]
 
@@ -126,12 +126,11 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
     model.volume = settings.volume
     for reaction, law in supply.laws.items():
         model.set_monod(reaction, law)
-    fba_rate = start.value if math.isfinite(start.value) else None
     write_record(
         model,
         {
             "source": source.id,
-            "fba_growth_rate": fba_rate,
+            "fba_growth_rate": start.value if math.isfinite(start.value) else None,
             "biomass_reaction": growth.id,
             "respiration": respiration,
             "ribosomes": translation.ribosomes,
@@ -153,7 +152,7 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
             "unmatched": matcher.unmatched + proteome.unmatched + unused_levels,
         },
     )
-    return Built(model, fba_rate, ceiling, supply.withheld)
+    return Built(model, start.value, ceiling, supply.withheld)
 
 
 def _default_kcats(settings: Settings) -> dict[str, float]:

@@ -183,7 +183,7 @@ def convert(
     converted, plain_rate, ceiling, withheld = build_model(_source_model(model), settings)
     is_closed = isinstance(base_medium, str) and base_medium == "closed"
     # The step tells RBA the time scale, which extreme kcats would hide.
-    converted.defaults = run_defaults(plain_rate or 1.0, math.inf)
+    converted.defaults = run_defaults(plain_rate if 0 < plain_rate < math.inf else 1.0, math.inf)
     try:
         growth = rba(converted)
     except InfeasibleError:
@@ -206,9 +206,10 @@ def convert(
                 f"Its largest enzymes are {_checks.listing(largest)}: convert it without their "
                 "sequences, or compare the fluxes of rba with the source's."
             )
-    elif plain_rate is not None and plain_rate > 1e-9:
+    elif plain_rate > 1e-9:
+        in_fba = f"gives {plain_rate:.3g}/h" if plain_rate < math.inf else "finds no limit"
         _checks.warn(
-            f"The converted model cannot grow, though FBA gives {plain_rate:.3g}/h: its enzymes "
+            f"The converted model cannot grow, though FBA {in_fba}: its enzymes "
             "are too slow to pay for maintenance. Check the kcats and their unit."
             + (" protein_caps may leave too little of one." if protein_caps is not None else "")
         )

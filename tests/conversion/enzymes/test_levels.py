@@ -57,6 +57,11 @@ def test_the_scarcest_chain_decides_and_a_shared_chain_is_divided():
     )
 
 
+def test_a_lethal_cap_is_not_blamed_on_the_medium():
+    with pytest.warns(cd.DefbaWarning, match="FBA finds no limit.*protein_caps"):
+        overflow_cell(protein_caps={"b": 0})
+
+
 def test_a_cell_starts_from_its_measured_levels_and_catches_up(tmp_path):
     model = overflow_cell(initial_proteins={"g": 5, "x": 30})
     shares = starting_shares(model)
