@@ -85,7 +85,7 @@ def _declare(parser: argparse.ArgumentParser) -> None:
     add(
         "--calibration",
         choices=("scale", "limiting"),
-        help="one factor on all kcats, which is better, or by default raise the most limiting",
+        help="one factor on all kcats, as with --preset or --rates, or raise the most limiting",
     )
     add("--rates", metavar="FILE", help="measured uptake and secretion, to calibrate by scale")
     add("--changes", metavar="FILE", help="write the table of what calibration changed")
@@ -101,7 +101,7 @@ def convert_file(args: argparse.Namespace) -> None:
     for position, path in enumerate(tables):
         check_output_file(path, TABLE_SUFFIXES, inputs + tables[:position])
     is_calibrated = args.calibrate is not None or args.rates is not None
-    method = args.calibration or ("scale" if args.rates else "limiting")
+    method = args.calibration or ("scale" if args.rates or args.preset else "limiting")
     if args.calibrate is not None:
         _checks.positive(args.calibrate, "--calibrate")
     elif args.changes and not is_calibrated:

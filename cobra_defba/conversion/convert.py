@@ -105,7 +105,8 @@ def convert(
         Whether those are for one copy of each chain, as in vivo tables are by default, or for
         the enzyme with all its subunits, as other tables are.
     kcat_factor : float
-        Multiplies every kcat of metabolism, such as the ``factor`` that ``calibrate`` found.
+        Multiplies every kcat of metabolism. A calibrated model's report has its own among
+        its ``parameters``.
     initial_proteins, protein_caps : path, DataFrame or mapping, optional
         Measured levels by gene, in mg/g unless the table states a unit. The enzymes start at
         the first, and never exceed the second.

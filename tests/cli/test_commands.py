@@ -69,6 +69,8 @@ def test_convert_takes_a_preset_and_measured_rates(cli, tmp_path):
         "convert cell.json --preset ecoli --medium glc__D_e=10 --no-uptake-limits --kcats k.csv "
         "--kcat-column a --kcat-column b --initial-proteins levels.csv --rates rates.csv"
     )
+    slowed = cli("convert cell.json --preset ecoli --calibrate 0.1 -o slow.xml")
+    assert "all kcats" in slowed.out
     assert "2 of 2 fit" in done.out
     model = cd.read_sbml_model("cell_defba.xml")
     assert cd.rba(model).growth_rate == pytest.approx(0.5, rel=1e-3)

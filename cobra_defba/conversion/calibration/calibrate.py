@@ -52,7 +52,7 @@ class Calibration(Summarised, _Pair):
     physiology : Physiology
         What the new model takes up and gives off.
     factor : float
-        The factor on all kcats of metabolism.
+        The factor on all kcats of metabolism, on top of any ``kcat_factor`` that the model had.
     rates : pandas.DataFrame
         For each ``condition`` and ``quantity`` of ``rates``: ``measured``, ``predicted``, and
         whether it ``fits`` within the tolerance.
