@@ -121,6 +121,7 @@ def test_receding_runs_on_a_working_set_equal_plain_ones(fast_calls, ecoli, unce
     assert fast.objective_value == approx(plain.objective_value, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_working_set_proves_a_window_infeasible_without_the_whole_lp(fast_calls, textbook):
     model = cd.convert(textbook, medium={"glc__D_e": 0.1}, endogenous_yield=0)
     for fast in (True, False):

@@ -62,6 +62,7 @@ def test_a_course_is_feasible_in_the_whole_model_and_near_its_optimum(overflowin
     assert quick.gap < 1e-2 and f"{quick.gap:.2%}" in quick.notes[-1]
 
 
+@pytest.mark.slow
 def test_a_receding_cell_finds_a_way_to_eat_a_surprise(overflowing):
     shift = cd.MediumShift({"succ_e": 10}, time=1.2, wash=True)
     options = {"end_time": 6, "step": 0.4, "horizon": 2.4, "events": [shift]}

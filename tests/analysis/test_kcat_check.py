@@ -44,6 +44,7 @@ def test_a_model_gives_its_own_kcats_even_zero(tmp_path):
     assert cd.check_kcats(solution, slower)["saturation"].tolist() == [np.inf]
 
 
+@pytest.mark.slow
 def test_robust_steps_fit_every_corner_and_nominal_ones_do_not(core_carbon):
     ranges = dict(core_carbon.uncertainty)
     corners = pd.DataFrame(itertools.product(*ranges.values()), columns=list(ranges))

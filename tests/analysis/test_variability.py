@@ -24,6 +24,7 @@ def test_ranges_are_those_worked_out_by_hand(solver):
     np.testing.assert_allclose(result.table.loc["grow"], flux)
 
 
+@pytest.mark.slow
 def test_ranges_contain_the_solution_and_widen_with_the_tolerance(core_carbon):
     run, names = {"end_time": 24, "step": 2}, ["biomass", "Carb1", "R", "v_C2"]
     # Another solver and a second stage, so that this optimum is not the one in the table.

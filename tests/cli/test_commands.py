@@ -47,6 +47,7 @@ def test_convert_takes_a_base_medium(cli, tmp_path, base):
     assert not done.err
 
 
+@pytest.mark.slow
 def test_convert_calibrates_and_its_report_feeds_back(cli):
     cobra.io.save_json_model(cobra.io.load_model("textbook"), "core.json")
     common = "convert core.json --medium glc__D_e=10 --default-kcat 5"

@@ -209,6 +209,7 @@ def test_the_infeasible_e_coli_file(shared_data):
 
 
 @pytest.mark.filterwarnings("ignore::cobra_defba.DefbaWarning")
+@pytest.mark.slow
 def test_the_e_coli_file_that_cannot_grow(shared_data):
     path = shared_data / "ram" / "EColiCore2_deFBA_v3.0.xml"
     model = cd.read_sbml_model(path, ignore_regulation=True)

@@ -10,7 +10,7 @@ import pytest
 from small_models import self_maker
 
 import cobra_defba as cd
-from cobra_defba.methods import problem
+from cobra_defba.formulation import tree
 from cobra_defba.solvers.verified import Solver
 
 
@@ -218,7 +218,7 @@ def test_missing_and_unknown_options():
     ],
 )
 def test_too_large_a_problem_is_refused_before_it_is_built(model, monkeypatch, method, options):
-    monkeypatch.setattr(problem, "steps_of", lambda *_, **__: pytest.fail("Steps were built."))
+    monkeypatch.setattr(tree, "steps_of", lambda *_, **__: pytest.fail("Steps were built."))
     with pytest.raises(cd.LimitError, match="over the limit"):
         method(model, **options)
 

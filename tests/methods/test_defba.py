@@ -184,6 +184,7 @@ def test_no_method_changes_its_model(enzymatic_growth, tmp_path):
     assert (tmp_path / "after.xml").read_text() == (tmp_path / "before.xml").read_text()
 
 
+@pytest.mark.slow
 def test_cobrapy_can_still_use_highs_after_a_run():
     # A thread's first run fixes its HiGHS scheduler, so this needs a fresh one.
     script = (

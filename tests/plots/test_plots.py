@@ -38,6 +38,7 @@ def legend(ax):
     return [text.get_text().replace(r"\$", "$") for text in ax.get_legend().get_texts()]
 
 
+@pytest.mark.slow
 def test_importing_the_package_does_not_load_matplotlib():
     code = "import sys, cobra_defba.cli; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -193,6 +193,8 @@ def _scale(
 ) -> BalancedGrowth:
     """Find the factors as if no enzyme had a cap, and then meet the caps."""
     model = kcats.model
+    if not kcats.old:
+        raise InputError(f"{model.id!r} has no kcats of metabolism to scale.")
     capped = [enzyme for enzyme in model.enzymes if 0 < enzyme.max_fraction < 1]
     # The cap of a hand-built model is part of its design, and not a measurement.
     capped *= CONVERSION_NOTE in model.notes

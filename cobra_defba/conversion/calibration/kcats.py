@@ -47,8 +47,6 @@ class Kcats:
             for direction in DIRECTIONS
             if (kcat := getattr(traits_of(reaction), f"kcat_{direction}"))
         }
-        if not self.old:
-            raise InputError(f"{model.id!r} has no kcats of metabolism to calibrate.")
 
     def __getitem__(self, kcat: Kcat) -> float:
         return self.old[kcat] * self.common * self.own.get(kcat, 1.0)

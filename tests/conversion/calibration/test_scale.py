@@ -48,6 +48,7 @@ def test_the_factor_is_reported_and_can_be_given_to_convert():
     assert cd.rba(again).growth_rate == pytest.approx(0.5, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_cell_too_slow_to_live_is_scaled_and_the_unit_is_doubted(textbook):
     with pytest.warns(cd.DefbaWarning, match="cannot grow"):
         model = cd.convert(textbook, medium={"glc__D_e": 10}, default_kcat=0.01)

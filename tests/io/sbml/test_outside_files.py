@@ -58,6 +58,7 @@ def test_the_e_coli_model_whose_quota_only_degrades(read):
     assert sum(m.degradation > 0 for m in model.macromolecules) == 94
 
 
+@pytest.mark.slow
 def test_the_e_coli_core_model(read):
     model = read("EColiCore2_deFBA_v3.0.xml")
     assert (len(model.reactions), len(model.kcats), len(model.macromolecules)) == (867, 850, 427)
