@@ -156,7 +156,16 @@ class _Tracer:
         net = sum(matrix.sum(axis=0) for matrix in takes_up)
         least, most = network.proportional_bounds
         no_uptake = np.concatenate([(net < 0) & (most <= 0), (net > 0) & (least >= 0)])
-        return (both_shut & (allowed | ~allowed[self.opposite])) | (no_uptake & allowed)
+        shut = (both_shut & (allowed | ~allowed[self.opposite])) | (no_uptake & allowed)
+        return shut | self._lets_only_out()
+
+    def _lets_only_out(self) -> Mask:
+        """Return the uptakes that an exchange does not allow of a species in the medium."""
+        pathways = self.pathways
+        held = np.flatnonzero(pathways.usual[pathways.supply]) + pathways.internal
+        uses, usual = self.matrix[held] < 0, pathways.usual[pathways.fluxes]
+        wanted = (uses @ usual.astype(float) == 0).astype(float) @ uses > 0
+        return wanted & usual[self.opposite] & (self.network.enzyme[pathways.reaction] < 0)
 
     def _closed(self, distance: Floats) -> list[int]:
         closed = np.flatnonzero(self._is_closed()).tolist()
@@ -215,6 +224,8 @@ class _Tracer:
         reaction = pathways.reaction[variable]
         if pathways.usual[variable]:
             return f"there is no {name} to catalyse {network.labels.reactions[reaction]}"
+        if self._lets_only_out()[variable]:
+            return f"the bounds of {name} allow no uptake"
         if not network.bounds[:, reaction].any():
             return f"{name} is closed (its bounds are 0, as after a knock-out)"
         if network.enzyme[reaction] >= 0 and network.kcat.ravel()[variable] == 0:

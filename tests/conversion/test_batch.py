@@ -66,6 +66,18 @@ def test_amino_acids_are_taken_up_again_only_if_named(textbook):
         cd.convert(textbook, reuse_products=["glu_e"])
 
 
+def test_a_food_that_comes_later_and_has_no_way_in_is_named(textbook):
+    model = cd.convert(textbook, medium={"glc__D_e": 10})
+    run = {"end_time": 0.5, "step": 0.25, "events": [cd.Bolus("gln__L_e", amount=5, time=0.25)]}
+    with pytest.warns(cd.DefbaWarning, match="holds gln__L_e, which the cell has no way to take"):
+        cd.defba(model, **run)
+    run["events"].append(cd.BoundChange("EX_gln__L_e", bounds=(-1e-9, 0), start=0.25))
+    assert not cd.defba(model, **run).notes
+    model.initial_amounts = {"glc__D_e": 0, "gln__L_e": 5}
+    with pytest.raises(cd.InfeasibleError, match=r"bounds of EX_gln__L_e allow no\s+uptake"):
+        cd.rba(model)
+
+
 def test_uptake_limits(toy):
     slower = cd.convert(toy, uptake_limits={"sugar_e": 3})
     assert cd.rba(slower).growth_rate == pytest.approx(toy_fba_rate(3), rel=1e-3)

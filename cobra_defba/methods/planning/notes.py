@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import _checks
+from ...formulation.columns import columns_of
 from ...formulation.environment import Environment
 from ...formulation.events import Feed
 from ...formulation.network import Network
@@ -32,7 +33,7 @@ def notes_on(
     notes += _discount_warnings(options.discount, times)
     notes += [f"The cells do nothing until time {network.lag:g}."] * bool(network.lag)
     notes += _flow_warnings(options.environment, times[-1])
-    notes += _seeds(network, steps) + _stops(network, steps)
+    notes += _seeds(network, steps) + _stops(network, steps) + _out_of_reach(options, steps)
     return notes + (_late_events(options, times[-1]) if finished else [])
 
 
@@ -96,6 +97,25 @@ def _stops(network: Network, steps: Sequence[KeptStep]) -> list[str]:
             _checks.warn(note)
             return [note]
     return []
+
+
+def _out_of_reach(options: Options, steps: Sequence[KeptStep]) -> list[str]:
+    """Warn of what was put into the medium, if the cell can only give it off and does not."""
+    network, environment = options.network, options.environment
+    phases = {(), *(environment.phase(step.time) for step in steps)}
+    effects = network.change @ columns_of(map(environment.network, phases)).net
+    only_leaves = ((effects > 0).sum(axis=1) > 0) & ((effects < 0).sum(axis=1) == 0)
+    held = np.max([step.end for step in steps], axis=0)
+    made = network.change @ sum(step.fluxes * (step.end_time - step.time) for step in steps)
+    is_idle = network.is_external & only_leaves & (abs(made) < 1e-6 * held)
+    if not (names := [network.labels.states[index] for index in np.flatnonzero(is_idle)]):
+        return []
+    note = (
+        f"The medium holds {_checks.listing(names)}, which the cell has no way to take up. Open "
+        "the uptake's bounds. For convert, name it in medium, at 0 if it comes later."
+    )
+    _checks.warn(note)
+    return [note]
 
 
 def _late_events(options: Options, end_time: float) -> list[str]:
