@@ -227,7 +227,7 @@ def score(organism, axes):
     for name, options in {"plain FBA": None, **settings(organism)}.items():
         cell = Plain(organism, ids) if options is None else Converted(organism, ids, options)
         rows[name], curve = common_scores(cell, organism, data)
-        rows[name]["factor"] = np.nan if options is None else cell.calibration.factor
+        rows[name]["factor"] = np.nan if options is None else cell.calibration.common_factor
         style = {"color": COLORS.get(name, BLUE), "label": name}
         is_drawn = name in (*COLORS, BEST)
         if is_drawn:

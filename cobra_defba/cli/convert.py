@@ -7,7 +7,7 @@ import inspect
 from typing import Any
 
 from .. import _checks
-from ..conversion.calibration.calibrate import calibrate
+from ..conversion.calibration.calibrate import calibrate, method_for
 from ..conversion.convert import convert
 from ..conversion.report import conversion_report
 from ..conversion.settings import STARVATION_DECAY
@@ -19,6 +19,11 @@ from ..solution.summary import Summary
 from .flags import by_name, monod_law, named, number, source_name
 from .output import check_output_file
 from .terminal import say
+
+
+def _default_kcat(text: str) -> float | dict[str, float]:
+    return dict(map(named(number), text.split(","))) if "=" in text else number(text)
+
 
 # By keyword of ``convert``: how the value is parsed, its placeholder and its help.
 _VALUES: dict[str, tuple[Any, str, str]] = {
@@ -33,7 +38,11 @@ _VALUES: dict[str, tuple[Any, str, str]] = {
     "protein_caps": (str, "FILE", "measured protein levels that the enzymes never exceed"),
     "biomass": (number, "G", "the mass at time 0"),
     "volume": (number, "LITRES", "of the culture at time 0"),
-    "default_kcat": (number, "PER_S", "for reactions that the table lacks"),
+    "default_kcat": (
+        _default_kcat,
+        "PER_S",
+        "for reactions that the table lacks, or by class as other=10,membrane=80",
+    ),
     "default_mass": (number, "DA", "of a protein that the table lacks"),
     "translation_rate": (number, "PER_S", "amino acids per ribosome and second"),
     "ribosome_length": (number, "N", "amino acids in a ribosome"),
@@ -101,14 +110,13 @@ def convert_file(args: argparse.Namespace) -> None:
     for position, path in enumerate(tables):
         check_output_file(path, TABLE_SUFFIXES, inputs + tables[:position])
     is_calibrated = args.calibrate is not None or args.rates is not None
-    method = args.calibration or ("scale" if args.rates or args.preset else "limiting")
     if args.calibrate is not None:
         _checks.positive(args.calibrate, "--calibrate")
     elif args.changes and not is_calibrated:
         raise InputError("--changes lists what --calibrate changes; give that too.")
     elif args.calibration and not is_calibrated:
         raise InputError("--calibration is the method of --calibrate; give that too.")
-    if args.rates and method != "scale":
+    if args.rates and args.calibration == "limiting":
         raise InputError("--rates are fitted by --calibration scale alone.")
     limits = by_name(args.uptake_limit)
     limits |= {name: Monod(**law) for name, law in limits.items() if isinstance(law, dict)}
@@ -123,6 +131,7 @@ def convert_file(args: argparse.Namespace) -> None:
     )
     blocks = []
     if is_calibrated:
+        method = method_for(model, args.calibration, args.rates)
         result = calibrate(model, growth_rate=args.calibrate, method=method, rates=args.rates)
         model, changes = result
         if method == "scale":

@@ -130,6 +130,7 @@ def build_model(source: cobra.Model, settings: Settings) -> Built:
         model,
         {
             "source": source.id,
+            "preset": settings.preset,
             "fba_growth_rate": start.value if math.isfinite(start.value) else None,
             "biomass_reaction": growth.id,
             "respiration": respiration,

@@ -38,7 +38,7 @@ PRESETS = {
             "idle_ribosomes": 0.047,
         },
         own_factor=0.4,
-        kept_in=("pyruvate", "acetaldehyde"),
+        kept_in=("pyruvate", "acetaldehyde", "galactose"),
         not_in_air="formate",
     ),
     "yeast": Preset(

@@ -53,7 +53,7 @@ def read_record(model: cobra.Model) -> dict[str, Any]:
         )
     # What earlier conversions had no option for.
     parameters = {"kcat_factor": 1.0, "idle_ribosomes": 0.0} | record.get("parameters", {})
-    return {"ribosomes": ["ribosome"]} | record | {"parameters": parameters}
+    return {"ribosomes": ["ribosome"], "preset": None} | record | {"parameters": parameters}
 
 
 def kcat_note(direction: str, per_second: float, source: str, row: int | None) -> dict[str, str]:

@@ -71,6 +71,9 @@ def test_convert_takes_a_preset_and_measured_rates(cli, tmp_path):
         "--kcat-column a --kcat-column b --initial-proteins levels.csv --rates rates.csv"
     )
     slowed = cli("convert cell.json --preset ecoli --calibrate 0.1 -o slow.xml")
+    cli("convert cell.json --preset ecoli --default-kcat other=3,membrane=80 -o classes.xml")
+    used = cd.conversion_report(cd.read_sbml_model("classes.xml")).parameters
+    assert (used["default_kcat"], used["membrane_kcat"], used["respiration_kcat"]) == (3, 80, 30)
     assert "all kcats" in slowed.out
     assert "2 of 2 fit" in done.out
     model = cd.read_sbml_model("cell_defba.xml")

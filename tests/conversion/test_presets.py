@@ -1,5 +1,6 @@
 import math
 
+import cobra
 import pandas as pd
 import pytest
 from conversion.overflow_cell import (
@@ -93,6 +94,26 @@ def test_yeast_keeps_its_pyruvate_in_and_still_passes_the_check_against_fba():
     model = overflow_cell(source, preset="yeast", uptake_limits=True)
     assert cd.conversion_report(model).physiology.products.empty
     assert model.reactions.EX_pyr_e.bounds == (-math.inf, 0), "it can still be fed"
+
+
+def test_ecoli_uses_both_halves_of_lactose_though_one_is_cheaper():
+    source = overflow_source()
+    source.metabolites.xyl_e.name = "D-Galactose"
+    source.add_metabolites([cobra.Metabolite("lcts_e", "C12H22O11", compartment="e")])
+    source.add_boundary(source.metabolites.lcts_e, lb=0)
+    source.add_reactions([split := cobra.Reaction("split")])
+    split.reaction = "lcts_e --> glc__D_e + xyl_e"
+    for preset, spilled in ((None, ["xyl_e"]), ("ecoli", [])):
+        model = overflow_cell(source, preset=preset, medium={"glc__D_e": 0, "lcts_e": 5})
+        assert list(cd.conversion_report(model).physiology.products.index) == spilled
+
+
+def test_a_cell_from_a_preset_is_calibrated_by_one_factor_unless_told_otherwise():
+    model = overflow_cell(preset="ecoli")
+    faster = 1.2 * cd.rba(model).growth_rate
+    assert cd.calibrate(model, growth_rate=faster).common_factor > 1.2
+    assert cd.calibrate(model, growth_rate=faster, method="limiting").common_factor == 1
+    assert cd.calibrate(overflow_cell(), growth_rate=faster).common_factor == 1
 
 
 def test_idle_ribosomes_take_their_share_from_the_enzymes(tmp_path):

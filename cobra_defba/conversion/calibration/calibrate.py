@@ -18,6 +18,7 @@ from ...solution import BalancedGrowth
 from ...solution.summary import Summarised, Summary
 from ..growth_limits import binding_caps, without_caps
 from ..physiology import Physiology, exchange_rates, physiology_of
+from ..provenance import read_record
 from ..start import batch_defaults, start_from
 from .caps import fit_under_caps
 from .conditions import Condition, check_signs, conditions_of, culture
@@ -51,7 +52,7 @@ class Calibration(Summarised, _Pair):
         method "scale" lists every kcat, with its ``own_factor`` beside the common one.
     physiology : Physiology
         What the new model takes up and gives off.
-    factor : float
+    common_factor : float
         The factor on all kcats of metabolism, on top of any ``kcat_factor`` that the model had.
     rates : pandas.DataFrame
         For each ``condition`` and ``quantity`` of ``rates``: ``measured``, ``predicted``, and
@@ -59,7 +60,7 @@ class Calibration(Summarised, _Pair):
     """
 
     physiology: Physiology
-    factor: float
+    common_factor: float
     rates: pd.DataFrame
 
     def summary(self) -> Summary:
@@ -76,7 +77,7 @@ class Calibration(Summarised, _Pair):
             )
         single = [f"{name} x{max(values.values()):.3g}" for name, values in factors.items()]
         facts = {
-            "all kcats": f"x{self.factor:.4g}" * (self.factor != 1),
+            "all kcats": f"x{self.common_factor:.4g}" * (self.common_factor != 1),
             "single kcats": _checks.listing(single, 8),
             "measured rates": f"{rates['fits'].sum()} of {len(rates)} fit" * (len(rates) > 0),
         }
@@ -90,7 +91,7 @@ def calibrate(
     model: DefbaModel,
     *,
     growth_rate: float | None = None,
-    method: str = "limiting",
+    method: str | None = None,
     rates: RateSource | None = None,
     tolerance: float = 0.1,
     factor: float = 10.0,
@@ -107,9 +108,10 @@ def calibrate(
     growth_rate : float
         The measured rate in the model's own medium, 1/time in the model's unit. It may be left
         out if ``rates`` has growth rates.
-    method : {"limiting", "scale"}
+    method : {"scale", "limiting"}, optional
         "scale" puts one factor on all kcats, up or down, which keeps the cell's choice of
         pathways. "limiting" raises the most limiting kcat, again and again, and lowers none.
+        By default it is "scale" with ``rates`` or for a model from a preset, else "limiting".
     rates : mapping, list of them, DataFrame or path, optional
         For "scale" on a converted model: measured rates in mmol/(g h) by species, with uptake
         negative. Each row is a condition, with its ``growth_rate`` and, if the supply of its
@@ -139,7 +141,7 @@ def calibrate(
         If the new cell wastes most of its carbon, if rates do not fit, or if the model is too
         fast already for the method "limiting".
     """
-    _checks.choice(method, ("limiting", "scale"), "method")
+    method = _checks.choice(method_for(model, method, rates), ("limiting", "scale"), "method")
     if growth_rate is not None or rates is None:
         growth_rate = _checks.positive(growth_rate, "growth_rate")
     if _checks.positive(factor, "factor") <= 1:
@@ -154,7 +156,7 @@ def calibrate(
     if method == "limiting" and growth_rate is not None:
         growth, changes = raise_limiting(kcats, before, growth_rate, factor, max_changes)
     else:
-        growth = _scale(kcats, growth_rate, conditions, tolerance, factor, max_changes)
+        growth = _scale(kcats, before, growth_rate, conditions, tolerance, factor, max_changes)
         changes = kcats.changes(growth.growth_rate)
     if len(changes):
         kcats.write_notes()
@@ -162,17 +164,25 @@ def calibrate(
         if not (before and before.growth_rate) or model.defaults == batch_defaults(model, before):
             kcats.model.defaults = batch_defaults(kcats.model, growth)
     result = Calibration(kcats.model, changes)
-    result.physiology, result.factor = physiology_of(kcats.model, growth), kcats.common
+    result.physiology, result.common_factor = physiology_of(kcats.model, growth), kcats.common
     result.rates = _compared(kcats.model, conditions, tolerance)
     _warn_of_doubts(result, method)
     return result
+
+
+def method_for(model: DefbaModel, method: str | None, rates: RateSource | None) -> str:
+    """Return the method that is named, or else the default."""
+    if method is not None:
+        return method
+    has_preset = CONVERSION_NOTE in getattr(model, "notes", ()) and read_record(model)["preset"]
+    return "scale" if has_preset or rates is not None else "limiting"
 
 
 def _conditions(
     model: DefbaModel, method: str, rates: RateSource, growth_rate: float | None
 ) -> list[Condition]:
     if method != "scale":
-        raise InputError('rates are fitted by method="scale"; give that too.')
+        raise InputError('rates are fitted by method="scale" alone.')
     if CONVERSION_NOTE not in model.notes:
         raise InputError(
             f"rates are for models from convert, and {model.id!r} is none. To fit the kcats of "
@@ -185,6 +195,7 @@ def _conditions(
 
 def _scale(
     kcats: Kcats,
+    before: BalancedGrowth | None,
     target: float | None,
     conditions: Sequence[Condition],
     tolerance: float,
@@ -205,7 +216,7 @@ def _scale(
             if not fastest.is_chemostat:
                 _scale_in(kcats, fastest)
         else:
-            free = scale_to(kcats, target)
+            free = scale_to(kcats, target, None if capped else before)
         if conditions:
             leeways = [condition.leeway(tolerance) for condition in conditions]
             own = [] if target is None else [Condition("own medium", target, {})]
@@ -266,10 +277,10 @@ def _warn_of_doubts(result: Calibration, method: str) -> None:
             f"though it has oxygen: {cell.summary()['products']}. Unless the organism does that, "
             f"use a preset or in vivo kcats, and {advice}."
         )
-    if abs(math.log(result.factor)) > math.log(_USUAL_FACTOR):
+    if abs(math.log(result.common_factor)) > math.log(_USUAL_FACTOR):
         _checks.warn(
-            f"All kcats had to be multiplied by {result.factor:.3g}. Check their unit, and the "
-            "limiting kcats in conversion_report."
+            f"All kcats had to be multiplied by {result.common_factor:.3g}. Check their unit, "
+            "and the limiting kcats in conversion_report."
         )
     if len(misses):
         worst = (

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from functools import cache
-
-from scipy import optimize
+import math
 
 from ...errors import InfeasibleError, InputError
 from ...methods.rba import rba
 from ...model import DefbaModel
 from ...solution import BalancedGrowth
+from ..growth_limits import metabolic_reactions
 from .kcats import TOLERANCE, Kcats, check_reachable
 
 _FURTHEST = 1e7
 _LONGEST_STRIDE = 30.0
+_MOST_TRIALS = 100
 
 
 def growth_if_any(model: DefbaModel) -> BalancedGrowth | None:
@@ -24,40 +24,42 @@ def growth_if_any(model: DefbaModel) -> BalancedGrowth | None:
         return None
 
 
-def scale_to(kcats: Kcats, target: float) -> BalancedGrowth:
-    """Set the common factor, and return the growth that it gives."""
-
-    @cache
-    def growth_at(factor: float) -> BalancedGrowth | None:
-        kcats.set(factor)
-        return growth_if_any(kcats.model)
-
-    def miss(factor: float) -> float:
-        growth = growth_at(factor)
-        error = (growth.growth_rate if growth else 0.0) / target - 1
-        return error if abs(error) > TOLERANCE / 2 else 0.0
-
-    near = far = kcats.common
-    # Growth rises about as the kcats do, or less, so a longer stride should pass the target.
-    stride, is_reachable = max(1 + miss(near), 1e-9) ** -1.3, miss(near) > 0
-    while miss(near) * miss(far) > 0:
-        if near != far and not is_reachable:
+def scale_to(kcats: Kcats, target: float, now: BalancedGrowth | None = None) -> BalancedGrowth:
+    """Set the common factor, and return the growth that it gives. ``now`` is the present growth."""
+    growth = now or growth_if_any(kcats.model)
+    low, high, is_reachable = 0.0, math.inf, False
+    for _ in range(_MOST_TRIALS):
+        factor, rate = kcats.common, growth.growth_rate if growth else 0.0
+        if growth and abs(rate / target - 1) <= TOLERANCE / 2:
+            return growth
+        if not 1 / _FURTHEST < factor < _FURTHEST:
+            raise InputError(
+                f"No factor on the kcats gives a growth rate of {target:g}: at {factor:.3g} it is "
+                f"{rate:.4g}. Enzymes do not limit this model's growth, so change its bounds "
+                "instead."
+            )
+        low, high = (factor, high) if rate < target else (low, factor)
+        if high < low * (1 + 1e-9):
+            break
+        guess = factor * _stride(kcats, growth, target)
+        if high == math.inf and guess >= factor * _LONGEST_STRIDE and not is_reachable:
             check_reachable(kcats.model, target)
             is_reachable = True
-        if not 1 / _FURTHEST < far < _FURTHEST:
-            raise InputError(
-                f"No factor on the kcats gives a growth rate of {target:g}: at {far:.3g} it is "
-                f"{target * (1 + miss(far)):.4g}. Enzymes do not limit this model's growth, so "
-                "change its bounds instead."
-            )
-        stride = min(max(stride, 1 / _LONGEST_STRIDE), _LONGEST_STRIDE)
-        near, far, stride = far, far * stride, stride**3
-    factor = optimize.brentq(miss, near, far, xtol=1e-20, rtol=1e-9) if miss(far) else far
-    growth = growth_at(factor)
-    if growth is None or miss(factor):
-        raise InputError(
-            f"No factor on the kcats gives a growth rate of {target:g}, as the rate jumps past "
-            "it. Check the model for bounds that force a flux."
-        )
-    kcats.set(factor)
-    return growth
+        kcats.set(guess if low < guess < high else math.sqrt(low * high))
+        growth = growth_if_any(kcats.model)
+    raise InputError(
+        f"No factor on the kcats gives a growth rate of {target:g}, as the rate jumps past it. "
+        "Check the model for bounds that force a flux."
+    )
+
+
+def _stride(kcats: Kcats, growth: BalancedGrowth | None, target: float) -> float:
+    """Return the step of Newton's method, as a factor on the kcats.
+
+    The time that a cell takes to make its own enzymes, 1/rate, is nearly linear in 1/factor.
+    """
+    if growth is None or growth.growth_rate == 0:
+        return _LONGEST_STRIDE
+    slope = float(growth.kcat_sensitivity[metabolic_reactions(kcats.model)].sum())
+    inverse = 1 + (growth.growth_rate / target - 1) / max(slope, 1e-12)
+    return _LONGEST_STRIDE if inverse <= 1 / _LONGEST_STRIDE else 1 / min(inverse, _LONGEST_STRIDE)

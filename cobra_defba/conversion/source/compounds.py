@@ -116,6 +116,7 @@ MINERALS = {
 # Too many compounds share the formulas of these.
 METABOLITES = {
     "glucose": _compound("glucose dglucose", "glc__D glc C00031 cpd00027 CHEBI:4167", ""),
+    "galactose": _compound("galactose dgalactose", "gal C00124 cpd00108 CHEBI:4139", ""),
     "formate": _compound("formate formicacid", "for C00058 cpd00047 CHEBI:15740", ""),
     "pyruvate": _compound("pyruvate", "pyr C00022 cpd00020 CHEBI:15361", ""),
     "acetaldehyde": _compound("acetaldehyde", "acald C00084 cpd00071 CHEBI:15343", ""),

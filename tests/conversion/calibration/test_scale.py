@@ -31,11 +31,11 @@ def single_changes(result):
 def test_one_factor_on_metabolism_up_or_down(rate):
     before = overflow_cell()
     model, changes = result = scaled(before, growth_rate=rate)
-    assert result.factor == pytest.approx(factor_by_hand(RESPIRING, rate), **NEARLY)
+    assert result.common_factor == pytest.approx(factor_by_hand(RESPIRING, rate), **NEARLY)
     assert cd.rba(model).growth_rate == pytest.approx(rate, rel=1e-4)
     ratios = model.kcats.forward / before.kcats.forward
     assert set(ratios.filter(like="make_")) == {1}
-    assert ratios[changes.reaction].tolist() == pytest.approx([result.factor] * 5)
+    assert ratios[changes.reaction].tolist() == pytest.approx([result.common_factor] * 5)
     assert cd.defba(model).growth_rate.iloc[0] == pytest.approx(rate, rel=0.01)
 
 
