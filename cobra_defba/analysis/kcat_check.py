@@ -12,9 +12,9 @@ from scipy import sparse
 from .. import _checks
 from ..errors import InputError, UnknownIdError
 from ..formulation.network import freeze
+from ..formulation.parameters import KINDS
 from ..formulation.program import Floats, Ints
 from ..formulation.schemes import scheme_named
-from ..formulation.uncertainty import KINDS
 from ..model import DefbaModel
 from ..solution import Solution
 from .reading import step_ends

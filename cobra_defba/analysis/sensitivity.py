@@ -15,8 +15,9 @@ from .. import _checks
 from ..errors import InfeasibleError, InputError, UnboundedError
 from ..formulation.network import Network, freeze
 from ..formulation.objectives import Product
+from ..formulation.parameters import Parameter
 from ..formulation.program import Floats
-from ..formulation.uncertainty import Parameter, ranges_of
+from ..formulation.uncertainty import ranges_of
 from ..methods.defba import build_problem
 from ..methods.planning.growth import capacity_prices
 from ..methods.planning.planner import Plan

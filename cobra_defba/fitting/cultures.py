@@ -15,7 +15,8 @@ from ..errors import InputError, UnknownIdError
 from ..formulation.events import Dilution, Feed
 from ..formulation.grid import TIME_TOLERANCE, checked_times
 from ..formulation.network import Network, freeze
-from ..formulation.uncertainty import Parameter, ranges_of
+from ..formulation.parameters import Parameter
+from ..formulation.uncertainty import ranges_of
 from ..methods.by_name import TIME_COURSES
 from ..methods.planning.growth import default_biomass
 from ..model import DefbaModel

@@ -11,8 +11,8 @@ from cobra.util.solver import interface_to_str
 from .. import _checks
 from ..errors import DefbaWarning, InputError, RunInterrupted, SolveError, TimeLimitError
 from ..formulation.network import check_model
+from ..formulation.parameters import Parameter
 from ..formulation.program import Floats
-from ..formulation.uncertainty import Parameter
 from ..io.tables.files import TableSource
 from ..methods.by_name import TIME_COURSES
 from ..methods.progress import progress_bar

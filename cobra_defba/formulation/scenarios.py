@@ -12,8 +12,9 @@ from scipy.linalg import hadamard
 from .. import _checks
 from ..errors import InputError, LimitError
 from .network import Network
+from .parameters import Parameter
 from .program import Floats, Ints
-from .uncertainty import Factors, Parameter, factors_of
+from .uncertainty import Factors, factors_of
 
 MAX_SCENARIOS = 4096
 Ranges = Mapping[Parameter, tuple[float, float]]

@@ -13,7 +13,8 @@ from .. import _checks
 from ..errors import InputError
 from ..formulation.events import BoundChange, Dilution, Event, Feed
 from ..formulation.network import Network, freeze
-from ..formulation.uncertainty import Factors, Parameter, parameters_named
+from ..formulation.parameters import Parameter, parameters_named
+from ..formulation.uncertainty import Factors
 from ..model import DefbaModel, reactions_named, update_traits
 
 # What to change, the id of its owner, and the new value or the factor.

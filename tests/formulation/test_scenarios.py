@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from cobra_defba.formulation.parameters import Parameter
 from cobra_defba.formulation.scenarios import corners, including
-from cobra_defba.formulation.uncertainty import Parameter
 
 
 def box(count):
