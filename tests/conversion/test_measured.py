@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import cobra_defba as cd
+from cobra_defba.io.cobra_formats import read_cobra_model
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::cobra_defba.DefbaWarning")]
 
@@ -27,8 +28,9 @@ def on_a_supply(model, glucose, product, uptakes):
 
 
 def test_ecoli(shared_data):
+    source = read_cobra_model(shared_data / "models/iML1515.json.gz")
     model = cd.convert(
-        shared_data / "models/iML1515.json.gz",
+        source,
         preset="ecoli",
         kcats=shared_data / "kcats/ecoli_heckmann2020.csv",
         proteins=shared_data / "ecoli/proteins.csv",
@@ -46,6 +48,11 @@ def test_ecoli(shared_data):
     assert rmse(np.interp(seen.glucose, uptakes, acetate), seen.acetate) <= 1.4
     seen = pd.read_csv(shared_data / "measured/ecoli_ribosomes.csv").query("growth_rate_hr <= 0.65")
     assert rmse(np.interp(seen.growth_rate_hr, rates, ribosomes), seen.mass_fraction) <= 0.012
+
+    # Just over its maintenance, the cell has protein to spare and grows as in FBA.
+    source.reactions.EX_glc__D_e.lower_bound = -0.295
+    slowest = on_a_supply(model, "EX_glc__D_e", "EX_ac_e", [0.295])[1, 0]
+    assert slowest == pytest.approx(source.slim_optimize(), rel=0.01)
 
     with model:
         model.reactions.EX_o2_e.lower_bound = 0

@@ -21,6 +21,8 @@ from .search import Search
 
 # Shares of the typical rate of a model. Growth that is slower than the last counts as none.
 _TRIAL_RATES = (1e-1, 1e-3, 1e-6)
+# The factor by which a rate may differ from the one that the LP is scaled for.
+_DRIFT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +95,7 @@ class _Search(Search):
 
     def solve(self, rate: float, direction: Floats | None = None, *, quick: bool = False) -> Answer:
         """Return the Newton step from a rate or, with no direction, any growth at that rate."""
-        if rate > 1000 * self.unit:
+        if rate > _DRIFT * self.unit:
             self._size_for(rate)
         towards = self._nothing if direction is None else direction
         program = balanced_growth(self.piece, self._sizes, self._biomass, rate, towards, self.unit)
@@ -102,6 +104,10 @@ class _Search(Search):
         answer = self._answer(program, quick)
         if answer.status == status.UNBOUNDED:
             raise self.error(answer.status)
+        # In a cell that barely pays its maintenance, synthesis is lost in the solver's tolerance.
+        if answer.status == status.NUMERIC and 0 < _DRIFT * rate < self.unit:
+            self._size_for(_DRIFT * rate)
+            return self.solve(rate, direction, quick=quick)
         return answer
 
     def any_growth(self) -> tuple[float, Answer]:
