@@ -5,6 +5,7 @@ from cobra.util import create_stoichiometric_matrix
 from scipy.optimize import linprog
 
 import cobra_defba as cd
+from cobra_defba.model.traits import update_traits
 
 FAMINE = [cd.BoundChange("uptake", bounds=(0, 0), start=1.5)]
 NIGHT = [cd.BoundChange("light", bounds=(0, 0), start=12)]
@@ -25,6 +26,30 @@ def minimal_cell(number):
     model.add_reaction("empty", f"store --> {1 if number == 1 else 0.8} x", **storing)
     growing = {"enzyme": "E3", "kcat": 1 / 6} if number == 3 else {"enzyme": "E1", "kcat": 1 / 4}
     model.add_reaction("grow", "x --> mass", **growing)
+    return model
+
+
+def feaster(decay=None, store=None, **food):
+    """A cell that eats at the rate 1 and spends 0.1 of that on upkeep, all in units of mass.
+
+    With a ``decay`` it can starve, and ``store`` is the weight of its store.
+    """
+    model = cd.DefbaModel("feaster")
+    model.add_external("N", **(food or {"unlimited": True}))
+    model.add_macromolecule("body", weight=1, quota=0.1)
+    model.add_reaction("eat", "N --> x")
+    model.set_proportional_bounds("eat", (0, 1))
+    model.add_reaction("grow", "x --> body")
+    model.add_reaction("respire", "x + adp --> atp")
+    model.add_reaction("upkeep", "atp --> adp", maintenance=0.1)
+    if decay:
+        model.add_reaction("waste", "body --> fuel")
+        model.add_reaction("burn", f"fuel + {0.1 / decay} adp --> {0.1 / decay} atp")
+        update_traits(model.reactions.burn, is_respiration=True)
+    if store is not None:
+        model.add_macromolecule("store", weight=store)
+        model.add_reaction("fill", "x --> store")
+        model.add_reaction("empty", "store --> x")
     return model
 
 

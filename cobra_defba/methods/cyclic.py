@@ -30,10 +30,8 @@ from .progress import progress_bar
 _FIXED = {
     "objective": "final_biomass", "discount": 0.0, "fast_paths": False, "gap": None, "quick": False,
 }  # fmt: skip
-_UNUSED_STORE = (
-    "The cell starves when the food is gone, and lays up no store for that time. To make it live "
-    "on its store, knock out the endogenous respiration."
-)
+# A smaller loss to haste is in ``gap``, but gets no note.
+_WORTH_A_NOTE = 1e-4
 
 
 def cyclic_growth(
@@ -55,6 +53,7 @@ def cyclic_growth(
     Every macromolecule ends the period at that factor times its start. The starting composition
     is free. Each period starts with the same biomass in the model's starting medium, as after a
     transfer. Of the courses with that factor, the one with the largest integral of mass is taken.
+    A cell that starves when its food runs out eats without delay, and ``gap`` is what that costs.
 
     Parameters
     ----------
@@ -112,22 +111,28 @@ def cyclic_growth(
         planner = CyclePlanner(options, steps, mass, timed, lambda x: advance(f"factor {x:.6g}"))
         plan = planner.plan()
         solution = assemble(options, read_course(options, plan, times), CYCLIC)
-    status, notes = solution.status, solution.notes + _idle_warnings(solution)
+    status, notes = solution.status, solution.notes + _idle_warnings(solution, planner.waits)
     if status == "optimal" and solution.gap == math.inf:
         status = "feasible"
         notes.append("This cycle meets every constraint, but is not proven the best.")
+    if _WORTH_A_NOTE < solution.gap < math.inf:
+        notes.append(
+            "The cell eats without delay. One that put off its growth, to save upkeep or food, "
+            f"would have a factor up to {solution.gap:.2%} larger."
+        )
     if not planner.is_soonest:
         notes.append("Other courses may have the same factor, and this is an arbitrary one.")
-    if planner.starves and "storage" in network.labels.kinds:
-        solution, status = replace(solution, gap=math.inf), "feasible"
-        notes.append(_UNUSED_STORE)
-        _checks.warn(_UNUSED_STORE)
-    residual = float(plan.answer.residuals.max())
+    if planner.unspent:
+        notes.append(
+            f"The cell burns biomass though it has {_checks.listing(planner.unspent)} left. It "
+            "spends a store only where that raises the factor, as under a fast starvation_decay, "
+            "and only as far as each max_fraction lets the other shares rise."
+        )
     return replace(
         solution,
         status=status,
         objective_value=plan.objective_value,
-        residual=residual,
+        residual=float(plan.answer.residuals.max()),
         notes=notes,
     )
 
@@ -188,14 +193,22 @@ def _checked_quotas(options: Options, quotas: Any) -> list[TimedQuota]:
     return timed
 
 
-def _idle_warnings(solution: Solution) -> list[str]:
-    """Warn of a cycle in which nothing is made, since its composition then says nothing."""
+def _idle_warnings(solution: Solution, waits: bool) -> list[str]:
+    """Warn of a cell that makes nothing, or that waits to make it, since its course says little."""
     made = (solution.fluxes * solution.reactions["mass_change"]).clip(lower=0).sum(axis=1)
-    if made @ np.diff(solution.amounts.index) > 1e-9 * solution.biomass.iloc[0]:
+    if made @ np.diff(solution.amounts.index) <= 1e-9 * solution.biomass.iloc[0]:
+        note = (
+            "No cell grows in this cycle. The composition is just one that lasts, and may have no "
+            "enzymes. Check that the medium or the events give it food."
+        )
+    elif waits:
+        note = (
+            "The cell idles with food at hand. The food limits the factor, and the later the cell "
+            "grows, the less it loses to upkeep. Trust the factor, not the timing. Shorten the "
+            "period, end the feast with a BoundChange or a MediumShift, or use defba for a cell "
+            "that eats at once."
+        )
+    else:
         return []
-    note = (
-        "No cell grows in this cycle. The composition is just one that lasts, and may have no "
-        "enzymes. Check that the medium or the events give it food."
-    )
     _checks.warn(note)
     return [note]

@@ -7,8 +7,9 @@ from unittest.mock import Mock
 import numpy as np
 import pandas as pd
 import pytest
-from cyclic_models import FAMINE, NIGHT, has_cycle, minimal_cell
+from cyclic_models import FAMINE, NIGHT, feaster, has_cycle, minimal_cell
 from pytest import approx
+from scipy.integrate import trapezoid
 from small_models import in_other_units, midpoint_factor, replicator
 
 import cobra_defba as cd
@@ -144,6 +145,85 @@ def test_saturating_uptake_follows_the_medium():
     assert (run.status, time / 0.4) == ("feasible", approx(4, rel=2e-3))
 
 
+def fast(start, end):
+    return cd.BoundChange("eat", bounds=(0, 0), start=start, end=end)
+
+
+def course(*rates):
+    """The mass at the grid points, from 1, in steps of 1 at these rates."""
+    return np.cumprod([1, *(midpoint_factor(rate, 1) for rate in rates)])
+
+
+@pytest.mark.parametrize(("decay", "loss"), [(0.3, 0.1), (0.05, 0.05)])
+def test_a_famine_is_paid_by_the_store_or_by_biomass_whichever_loses_less(decay, loss, solver):
+    model = feaster(decay, store=1)
+    run = cd.cyclic_growth(model, period=4, step=1, events=[fast(2, 4)], solver=solver)
+    assert (run.status, run.biomass.to_numpy()) == (
+        "optimal",
+        approx(course(0.9, 0.9, -loss, -loss)),
+    )
+    assert_repeats(run)
+
+
+def test_a_small_store_is_not_kept_for_the_end_of_the_famine():
+    model = feaster(0.3, store=1)
+    model.metabolites.store.max_fraction = 0.1
+    run = cd.cyclic_growth(model, period=5, step=1, events=[fast(2, 5)])
+    assert run.fluxes.loc[2:, "empty"].to_numpy() == approx(0.1 * course(0.9, 0.9)[-1] / 3)
+
+
+def test_a_store_that_is_left_in_a_famine_is_pointed_out():
+    options = {"period": 3, "step": 1, "events": [fast(2, 3)], "quotas": [("store", 3, 0.2)]}
+    assert (
+        "though it has store left" in cd.cyclic_growth(feaster(0.05, store=1), **options).notes[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("famines", "growing", "status"),
+    [
+        ([(2, 5)], 3, "optimal"),
+        ([(2, 5)], 5, "optimal"),
+        ([(0, 2), (4, 5)], 5, "optimal"),
+        ([(1, 2), (3, 5)], 5, "feasible"),
+    ],
+)
+def test_a_cell_grows_on_its_store_for_as_long_as_that_pays(famines, growing, status):
+    model = feaster(0.002, store=0)
+    model.set_proportional_bounds("grow", (0, 0.3))
+    model.set_proportional_bounds("eat", (0, 100))
+    # Two steps of uptake give just what so many steps of growth need, with a third for upkeep.
+    mass = course(*[0.3] * growing, *[-0.002] * (5 - growing))
+    model.reactions.eat.upper_bound = 4 / 3 * (mass[growing] - 1) / 2 if growing < 5 else 100
+    run = cd.cyclic_growth(model, period=5, step=1, events=[fast(*span) for span in famines])
+    assert (run.status, run.biomass.to_numpy()) == (status, approx(mass))
+    assert_repeats(run)
+
+
+@pytest.mark.parametrize("options", [{}, {"store": 1}])
+@pytest.mark.parametrize("parsimonious", [False, True])
+def test_a_cell_that_will_starve_eats_without_delay(options, parsimonious):
+    # The food lasts for two steps at the full rate, and for a third at 0.2.
+    mass = course(0.9, 0.9, 0.2, -0.002, -0.002)
+    food = mass[3] - 1 + 0.1 * trapezoid(mass[:4])
+    model = feaster(0.002, **options, initial_amount=food)
+    run = cd.cyclic_growth(model, period=5, step=1, parsimonious=parsimonious)
+    assert run.biomass.to_numpy() == approx(mass)
+    # To save upkeep, it would grow at the full rate in the last two fed steps, to a peak p.
+    late = course(0.9, 0.9) / course(0.9, 0.9)[-1]
+    peak = (food + 1 - 0.1 / 2) / (1 + 0.1 * (late[0] + late[1] + 1 / 2))
+    assert run.gap == approx(peak / mass[3] - 1, abs=2e-6)
+    assert f"{run.gap:.2%} larger" in run.notes[0]
+
+
+def test_a_cell_that_cannot_starve_has_the_largest_factor_and_says_that_it_waits():
+    mass = course(0, 0, 0, 0.9, 0.9)
+    model = feaster(initial_amount=mass[-1] - 1 + 0.1 * trapezoid(mass))
+    with pytest.warns(cd.DefbaWarning, match="idles with food at hand"):
+        run = cd.cyclic_growth(model, period=5, step=1)
+    assert (run.status, run.growth_factor) == ("optimal", approx(mass[-1]))
+
+
 def test_the_phototroph_stores_by_day_and_lives_on_it_by_night(phototroph, day):
     assert_repeats(day)
     assert has_cycle(phototroph, day.growth_factor * (1 - 1e-5), 24, 2, ("light", 12))
@@ -210,6 +290,8 @@ def test_failures_name_their_cause():
         ({"events": [cd.Bolus("N", amount=1, time=4)]}, "give it at time 0"),
         ({"events": [cd.Dilution(0.1, start=3, end=5)]}, "runs past the period"),
         ({"quotas": {"E": 0.1}}, "list of"),
+        ({"quotas": None}, "not None"),
+        ({"events": None}, "not None"),
         ({"quotas": [("N", 1, 0.1)]}, "no weight"),
         ({"quotas": [("F", 1, 0.1)]}, "There is no"),
         ({"quotas": [("E", 5, 0.1)]}, "not within the period"),
@@ -250,7 +332,8 @@ def test_feast_and_famine_of_a_converted_model():
     assert run.biomass_consumption[is_fed].max() == 0
     assert run.growth_rate[~is_fed].to_numpy() == approx(-model.starvation_decay, rel=1e-3)
     batch = cd.defba(model, end_time=8, step=0.5, solver="hybrid")
-    assert run.growth_factor == approx(batch.growth_factor, rel=0.03)
+    assert run.biomass.to_numpy() == approx(batch.biomass.to_numpy(), rel=1e-3)
+    assert run.medium.drop(columns=["glc__D_e", "respired_carbon"]).max().max() < 1e-6
     with pytest.warns(cd.DefbaWarning, match="No cell grows"):
         fast = cd.cyclic_growth(
             model, period=4, step=2, events=[cd.MediumShift({}, time=0, wash=True)]
@@ -259,12 +342,19 @@ def test_feast_and_famine_of_a_converted_model():
 
 
 @pytest.mark.slow
-def test_a_store_that_a_starving_cell_leaves_unused_is_pointed_out():
+def test_a_converted_model_lives_on_its_store():
     model = cd.load_example("ecoli_core")
-    model.add_macromolecule("store", weight=0.162, kind="storage")
+    model.starvation_decay = 0.3
+    model.add_macromolecule("store", weight=0.162)
     model.add_reaction("fill", "g6p_c + atp_c --> store + adp_c + 2 pi_c")
     model.add_reaction("empty", "store + pi_c --> g6p_c")
-    with pytest.warns(cd.DefbaWarning, match="lays up no store"):
-        run = cd.cyclic_growth(model, period=5, step=0.5, solver="hybrid", time_limit=120)
-    assert run.status == "feasible"
+    options = {"period": 5, "step": 0.5, "solver": "hybrid", "time_limit": 120}
+    run = cd.cyclic_growth(model, **options)
+    assert run.status == "optimal"
     assert_repeats(run)
+    # A unit of store gives 18.5 ATP. Of what is lost, 45% is the fixed share of other_biomass.
+    per_gram = 0.55 * 18.5 / 0.162 + 0.45 * 8.39 / 0.3
+    assert run.growth_rate.loc[3.5:].to_numpy() == approx(-8.39 / per_gram, rel=1e-2)
+    model.reactions.endogenous_respiration.knock_out()
+    with pytest.raises(cd.InfeasibleError, match="other_biomass, which needs room"):
+        cd.cyclic_growth(model, **options, events=[cd.MediumShift({}, time=4, wash=True)])

@@ -19,7 +19,7 @@ from ...formulation.program import Floats, LinearProgram
 from ...formulation.scaling import expected_sizes
 from ...formulation.tree import Step
 from ...formulation.window import Window
-from ...solvers.base import Answer
+from ...solvers.base import Answer, Deadline
 from ...solvers.highs import Highs
 from ...solvers.verified import Solver, is_highs
 from .agreement import Agreement
@@ -31,6 +31,7 @@ from .search import PRECISION, Search
 from .sizing import Sizing
 from .stages import Ladder
 from .starvation import FED, Starvation
+from .stores import Provision, draws
 
 # The share of the biomass from which an enzyme makes itself, if the model has no basal share.
 _TRACE = 1e-6
@@ -44,6 +45,25 @@ _SURELY_UNBOUNDED = 1e6
 _UNGUARDED_STEPS = 12
 # After a step of this share of the factor, a cold start is faster than the last basis.
 _LONG_STEP = 0.1
+# From this many rows on, a cold simplex can crawl for many seconds on an infeasible cycle.
+_INTERIOR_FROM = 1200
+# A cell in haste gives up this share of its factor for each share that its mass integral gains.
+_HASTE = 0.5
+# A cell waits if haste would add this share to that integral.
+_WAITING = 0.2
+# Food limits the factor from this elasticity on.
+_LIMITING = 0.01
+
+
+class _Impatient(Highs):
+    """Starts cold if the last basis is not soon optimal. From a poor one, each pivot can crawl."""
+
+    def solve(self, program: LinearProgram, deadline: Deadline, pivots: int = 0) -> Answer:
+        answer = super().solve(program, deadline, 100 + len(program.row_lower) // 10)
+        if answer.status == status.ITERATION_LIMIT and len(answer.values):
+            self.forget()
+            return super().solve(program, deadline)
+        return answer
 
 
 class CyclePlanner(Search):
@@ -55,6 +75,10 @@ class CyclePlanner(Search):
     ----------
     is_soonest : bool
         Whether the ties among the best cycles could be broken.
+    waits : bool
+        Whether the cell of the plan puts off its growth, with food at hand.
+    unspent : list of str
+        The stores that it keeps while it burns biomass.
     """
 
     unit, distinct = 1.0, 1e-6
@@ -79,12 +103,8 @@ class CyclePlanner(Search):
         self._agreement = Agreement(keeps_all=True)
         self._agreement.take(window)
         self._starvation: Starvation | None = None
-        self._guess, self.is_soonest = (1.0, self._start), True
-
-    @property
-    def starves(self) -> bool:
-        """Whether some step may burn biomass."""
-        return self._starvation is not None and bool((self._starvation.kinds != FED).any())
+        self._guess, self.is_soonest, self.waits = (1.0, self._start), True, False
+        self.unspent: list[str] = []
 
     def plan(self) -> Plan:
         """Return the best cycle, or raise the error that says why there is none."""
@@ -92,13 +112,20 @@ class CyclePlanner(Search):
         ends = None
         if network.respiration is not None:
             one_step = partial(Appetite, options.scheme, window.sizes, lambda _: Solver())
-            self._starvation = Starvation(window, cache(one_step), prepared=True)
+            if (drawing := draws(window.nodes[0].piece)).any():
+                self._starvation = Provision(window, cache(partial(one_step, draws=drawing)))
+            else:
+                self._starvation = Starvation(window, cache(one_step), prepared=True)
             self._starvation.begin(self._start, network.volume, options.deadline, in_turn=False)
             ends = self._starvation.ends
         self._agreement.start_at(self._start, network.volume, 0.0, ends)
         answer = self._settled()
-        while self._keeps_traces(answer):
+        while self._keeps_traces(answer) or self._lives_longer_on_store(answer):
             answer = self._settled()
+        self.waits = self._would_hasten(answer)
+        if isinstance(provision := self._starvation, Provision):
+            self.unspent = [network.labels.states[i] for i in provision.unspent(answer.values)]
+            answer = answer if provision.is_exhaustive else replace(answer, gap=np.inf)
         lacking = [np.zeros(len(self._basal), dtype=bool)] * len(window.nodes)
         hold = Hold(self.amounts(answer), self._basal > 0, np.empty(0, dtype=int), lacking)
         answer = replace(answer, duals=window.with_joint_rents(answer.duals))
@@ -168,7 +195,8 @@ class CyclePlanner(Search):
     def _eases(self, starvation: Starvation) -> bool:
         """Ask no more of the food than some cycle can pay; return whether that is any less."""
         program, bare = self._program(), self._cycle.program
-        unpaid = replace(program, row_lower=bare.row_lower)
+        row_lower = np.append(bare.row_lower, program.row_lower[len(bare.row_lower) :])
+        unpaid = replace(program, row_lower=row_lower)
         for loose in (unpaid, replace(unpaid, upper=bare.upper)):
             if (answer := self._largest(loose)).optimal:
                 closed = self._cycle.newton(self._sized(program), answer.objective, None)
@@ -189,6 +217,28 @@ class CyclePlanner(Search):
         mass = (network.basal_share or _TRACE) * (network.weight @ self._start)
         self._basal[enzymes] = mass / weight[enzymes]
         return bool(len(enzymes))
+
+    def _lives_longer_on_store(self, answer: Answer) -> bool:
+        """Change how long the cell grows on its store, if that beats an answer; say whether."""
+        if not isinstance(provision := self._starvation, Provision):
+            return False
+        kept = provision.on_store, self.is_soonest
+        above = answer.objective * (1 + (answer.gap if answer.gap < np.inf else self.distinct))
+
+        def gain() -> float:
+            self._open = self._program()
+            step = self.at_least(above, self.amounts(answer))
+            unknown = -np.inf if step.status == status.INFEASIBLE else np.inf
+            return step.objective if step.optimal else unknown
+
+        for _, on_store in sorted(provision.prospects(gain), key=lambda pair: -pair[0]):
+            provision.on_store = on_store
+            other = self._agreement.solve(self._best)
+            if other.optimal and other.objective > answer.objective * (1 + self.distinct):
+                return True
+            provision.is_exhaustive &= other.status in (status.OPTIMAL, status.INFEASIBLE)
+        provision.on_store, self.is_soonest = kept
+        return False
 
     def _largest(self, program: LinearProgram | None = None) -> Answer:
         """Return a cycle with the largest factor, which is its objective."""
@@ -246,13 +296,21 @@ class CyclePlanner(Search):
             yield once.objective, end / once.objective
 
     def _best(self) -> Answer:
-        """Return, of the cycles with the largest factor, the one that grows soonest."""
+        """Return, of the cycles with the largest factor, the one that grows soonest.
+
+        A cell that starves when its food runs out does not put that off to gain a little.
+        """
         if not (largest := self._largest()).optimal:
             return largest
         window, options = self._window, self._options
-        mass = objectives.integral(window, options.network.weight)
-        costs = [(self._starvation.weighted(mass) if self._starvation else mass).sum(axis=0)]
-        costs += [-objectives.total_flux(window)] * options.parsimonious
+        costs = [self._mass(), *[-objectives.total_flux(window)] * options.parsimonious]
+        self.is_soonest = True
+        best = largest
+        starves = self._starvation is not None and (self._starvation.kinds != FED).any()
+        if starves and self._food_limits(largest):
+            best, at_rest = self._hastened(largest)
+            if at_rest and not options.parsimonious:
+                return self._beside(best, largest)
 
         def program(factor: float, stage: int) -> LinearProgram:
             closed = self._cycle.newton(self._sized(self._open), factor, None)
@@ -261,21 +319,65 @@ class CyclePlanner(Search):
             return replace(closed, cost=np.append(costs[stage], 0.0))
 
         self._start_cold()
-        gap, grows = max(largest.gap, self.distinct), largest.objective > 1 + self.distinct
+        grows = best.objective > 1 + self.distinct
         once = window.row_starts[-1] >= _LARGE and not options.parsimonious
         slacks = ((_SLACK_IF_LARGE,) if once else _SLACKS) if grows else _SLACKS_IN_DECLINE
-        self.is_soonest = True
         for slack in slacks:
-            factor = (1 - slack) * largest.objective
+            factor = (1 - slack) * best.objective
             ladder = Ladder(partial(program, factor), lambda _, lp: self._solve_lp(lp, once))
             for stage in range(len(costs)):
                 if not (answer := ladder.attempt(stage)).optimal:
                     break
                 ladder.floors.append(answer.objective)
             else:
-                return replace(answer, objective=factor, duals=largest.duals, gap=gap)
+                return self._beside(replace(answer, objective=factor), largest)
         self.is_soonest = False
-        return Answer(status.NUMERIC) if options.parsimonious else replace(largest, gap=gap)
+        return Answer(status.NUMERIC) if options.parsimonious else self._beside(largest, largest)
+
+    def _beside(self, answer: Answer, largest: Answer) -> Answer:
+        """Return an answer with the prices of the largest factor, and its gap to that."""
+        gap = max(largest.gap, largest.objective / answer.objective - 1) + self.distinct
+        return replace(answer, duals=largest.duals, gap=gap)
+
+    def _mass(self) -> Floats:
+        """Return the integral of the mass as a cost, in which starved steps count little."""
+        mass = objectives.integral(self._window, self._options.network.weight)
+        return (self._starvation.weighted(mass) if self._starvation else mass).sum(axis=0)
+
+    def _food_limits(self, answer: Answer) -> bool:
+        """Return whether more of what the medium holds or is given would raise the factor."""
+        window, external = self._window, self._options.network.is_external
+        rows = np.vstack([window.dynamics_rows(index) for index in range(len(window.nodes))])
+        given = window.program.row_lower[rows]
+        given[0] += self._start
+        worth = (answer.duals[rows] * given)[:, external].sum()
+        return bool(worth > _LIMITING * answer.objective)
+
+    def _in_haste(self, answer: Answer, *, quick: bool = False) -> Answer:
+        """Return the Newton step if the mass integral counts too. Its objective is the factor."""
+        factor, mass = answer.objective, self._mass()
+        step = self._cycle.newton(self._sized(self._program()), factor, self.amounts(answer))
+        cost = np.append(_HASTE * factor / (mass @ answer.values[:-1]) * mass, 1.0)
+        found = self._solve_lp(replace(step, cost=cost), quick)
+        return replace(found, objective=factor + found.values[-1]) if found.optimal else found
+
+    def _hastened(self, largest: Answer) -> tuple[Answer, bool]:
+        """Return the last step in haste, and whether it is at rest, and so a cycle itself."""
+        answer = largest
+        for _ in range(_UNGUARDED_STEPS):
+            step = self._in_haste(answer, quick=answer is not largest)
+            if not step.optimal or step.objective <= 0:
+                break
+            if abs((answer := step).values[-1]) <= 10 * PRECISION * step.objective:
+                return answer, True
+        return answer, False
+
+    def _would_hasten(self, answer: Answer) -> bool:
+        """Return whether a cell in haste would grow much sooner than in an answer."""
+        if not self._food_limits(answer) or not (soon := self._in_haste(answer)).optimal:
+            return False
+        own, sooner = (self._mass() @ one.values[:-1] for one in (answer, soon))
+        return bool(sooner > (1 + _WAITING) * own)
 
     def _program(self) -> LinearProgram:
         """Return the period, not yet closed, with the present traces, kinds and tangents."""
@@ -300,7 +402,9 @@ class CyclePlanner(Search):
     def _start_cold(self) -> None:
         # Only one variable has a cost, and among so many ties an unperturbed simplex stalls.
         interface = self._options.interface
-        self._solver = Solver(interface, Highs(perturbation=1.0) if is_highs(interface) else None)
+        method = "ipm" if self._window.row_starts[-1] >= _INTERIOR_FROM else "simplex"
+        first = _Impatient(method, perturbation=1.0) if is_highs(interface) else None
+        self._solver = Solver(interface, first)
 
     def _solve_lp(self, program: LinearProgram, quick: bool = False) -> Answer:
         answer = self._solver.solve(program, self._options.deadline, retry=not quick)
@@ -326,10 +430,16 @@ class CyclePlanner(Search):
 
         last = bisect_left(range(len(window.nodes)), True, key=ends_by)
         if last < len(window.nodes):
+            network = self._options.network
+            capped = [network.labels.states[i] for i in np.flatnonzero(network.max_fraction < 1)]
+            hint = (
+                f" Spending a store raises the share of {_checks.listing(capped)}, which needs "
+                "room under its max_fraction."
+            ) * bool(capped and draws(window.nodes[0].piece).any())
             return (
                 f"no cell of any composition gets through the step at time "
                 f"{window.nodes[last].start:g}. Its maintenance or a forced flux needs food or a "
-                "store to live on; cobra_defba.diagnose names the constraints."
+                f"store to live on; cobra_defba.diagnose names the constraints.{hint}"
             )
         return (
             "a cell can get through one period, but cannot end it with the composition that it "

@@ -49,7 +49,8 @@ class Starvation:
     """The kind of each node of a window, and what that does to its LP.
 
     ``appetites`` gives that of a slice and a step, and may serve all windows of the same sizes.
-    ``ends`` has the point after each node for the cell from which the kinds were foreseen.
+    ``starts`` and ``ends`` have the amounts before each node, and the point after it, for the cell
+    from which the kinds were foreseen.
     A ``prepared`` cell has met these steps before, and so has the enzymes for the first one too.
     """
 
@@ -59,6 +60,7 @@ class Starvation:
         self.kinds, self._paid = np.full(len(nodes), FED), np.zeros(len(nodes))
         self._growth, self._leeway = np.zeros((2, len(nodes)))
         self._shares = np.ones(len(nodes))
+        self.starts = np.zeros((len(nodes), window.point_size - 1))
         self.ends = np.zeros((len(nodes), window.point_size))
         # What food can pay then depends on the whole course, which a guess has only roughly.
         self._saturates = any(piece.laws for piece in window.pieces)
@@ -208,7 +210,7 @@ class Starvation:
                 verdict = self._judge(index, start, deadline, adapted=prepared[parent])
             self.kinds[index], self._paid[index], eaten = verdict
             ends[index], self._growth[index] = eaten.end, eaten.growth
-            self.ends[index] = node.piece.point(eaten.end)
+            self.starts[index], self.ends[index] = start, node.piece.point(eaten.end)
             owed = self._appetite(index).owed * self.ends[index, -1]
             self._leeway[index] = _WORTH_A_SOLVE * owed * (self._saturates and parent >= 0)
             starved = self.kinds[index] == STARVED
