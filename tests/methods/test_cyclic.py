@@ -216,6 +216,15 @@ def test_a_cell_that_will_starve_eats_without_delay(options, parsimonious):
     assert f"{run.gap:.2%} larger" in run.notes[0]
 
 
+def test_a_store_that_is_of_no_use_changes_nothing():
+    # A cell that stored what it cannot yet grow on would run out sooner, and pay more upkeep.
+    mass = course(-0.002, 0.3, 0.3, 0.1, -0.002)
+    model = feaster(0.002, store=1, initial_amount=mass[4] - mass[1] + 0.1 * trapezoid(mass[1:5]))
+    model.set_proportional_bounds("grow", (0, 0.3))
+    run = cd.cyclic_growth(model, period=5, step=1, events=[fast(0, 1)])
+    assert run.biomass.to_numpy() == approx(mass)
+
+
 def test_a_cell_that_cannot_starve_has_the_largest_factor_and_says_that_it_waits():
     mass = course(0, 0, 0, 0.9, 0.9)
     model = feaster(initial_amount=mass[-1] - 1 + 0.1 * trapezoid(mass))

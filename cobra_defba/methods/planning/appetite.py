@@ -10,7 +10,7 @@ import numpy as np
 from optlang import interface as status
 from scipy import sparse
 
-from ...formulation.program import Floats, LinearProgram, Mask, diagonal
+from ...formulation.program import Floats, LinearProgram, Mask
 from ...formulation.regulation import OPEN
 from ...formulation.scaling import Sizes
 from ...formulation.schemes import Scheme
@@ -51,7 +51,6 @@ class Appetite:
     """The LPs of one step in one environment, solved warm from one state after another.
 
     An ``adapted`` cell may first exchange its enzymes for the best ones of the same mass.
-    The flux variables ``draws`` on stores yield nothing, so that the medium alone feeds the cell.
 
     Attributes
     ----------
@@ -69,24 +68,17 @@ class Appetite:
         route_for: Callable[[Window], Route],
         piece: Slice,
         step: float,
-        draws: Mask | None = None,
     ) -> None:
         self._route_for = route_for
         network, respiration = piece.network, piece.network.respiration
         assert respiration is not None
-        self._exchangeable = np.union1d(np.flatnonzero(network.quota), network.catalysts)
-        if draws is not None:
-            # A store that this cell kept would crowd out its enzymes, and slow it down.
-            stores = np.flatnonzero(((piece.change < 0) @ draws > 0) & ~network.is_external)
-            self._exchangeable = np.union1d(self._exchangeable, stores)
-            on_fluxes = piece.flux_rows.on_fluxes @ diagonal((~draws).astype(float))
-            piece = replace(piece, flux_rows=replace(piece.flux_rows, on_fluxes=on_fluxes))
         self._piece, self._window = piece, Window([Node(piece, 0.0, step, -1)], scheme, sizes)
         self.owed = float(network.maintenance[respiration.upkeep].sum())
         self.atp_yield = respiration.atp_yield
         self._decay = self.owed / self.atp_yield if self.owed else respiration.fastest
         bulk = network.quota > 0
         bulk[network.catalysts] = False
+        self._exchangeable = np.union1d(np.flatnonzero(bulk), network.catalysts)
         self._mass_made = (network.weight @ piece.change).clip(0)
         self.growing = (piece.change[bulk] > 0).sum(axis=0) > 0
         self.needs_food = self._all_but_burning(respiration.upkeep)

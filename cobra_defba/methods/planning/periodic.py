@@ -111,11 +111,11 @@ class CyclePlanner(Search):
         options, window, network = self._options, self._window, self._options.network
         ends = None
         if network.respiration is not None:
-            one_step = partial(Appetite, options.scheme, window.sizes, lambda _: Solver())
-            if (drawing := draws(window.nodes[0].piece)).any():
-                self._starvation = Provision(window, cache(partial(one_step, draws=drawing)))
+            one_step = cache(partial(Appetite, options.scheme, window.sizes, lambda _: Solver()))
+            if draws(window.nodes[0].piece).any():
+                self._starvation = Provision(window, one_step)
             else:
-                self._starvation = Starvation(window, cache(one_step), prepared=True)
+                self._starvation = Starvation(window, one_step, prepared=True)
             self._starvation.begin(self._start, network.volume, options.deadline, in_turn=False)
             ends = self._starvation.ends
         self._agreement.start_at(self._start, network.volume, 0.0, ends)
@@ -304,8 +304,7 @@ class CyclePlanner(Search):
             return largest
         window, options = self._window, self._options
         costs = [self._mass(), *[-objectives.total_flux(window)] * options.parsimonious]
-        self.is_soonest = True
-        best = largest
+        best, self.is_soonest = largest, True
         starves = self._starvation is not None and (self._starvation.kinds != FED).any()
         if starves and self._food_limits(largest):
             best, at_rest = self._hastened(largest)
@@ -341,7 +340,11 @@ class CyclePlanner(Search):
 
     def _mass(self) -> Floats:
         """Return the integral of the mass as a cost, in which starved steps count little."""
-        mass = objectives.integral(self._window, self._options.network.weight)
+        weight = self._options.network.weight
+        if isinstance(self._starvation, Provision):
+            # Else haste would be a reason to gorge.
+            weight = weight * ~self._starvation.stores
+        mass = objectives.integral(self._window, weight)
         return (self._starvation.weighted(mass) if self._starvation else mass).sum(axis=0)
 
     def _food_limits(self, answer: Answer) -> bool:
@@ -357,7 +360,7 @@ class CyclePlanner(Search):
         """Return the Newton step if the mass integral counts too. Its objective is the factor."""
         factor, mass = answer.objective, self._mass()
         step = self._cycle.newton(self._sized(self._program()), factor, self.amounts(answer))
-        cost = np.append(_HASTE * factor / (mass @ answer.values[:-1]) * mass, 1.0)
+        cost = np.append(_HASTE * factor / (mass @ answer.values[:-1] or 1.0) * mass, 1.0)
         found = self._solve_lp(replace(step, cost=cost), quick)
         return replace(found, objective=factor + found.values[-1]) if found.optimal else found
 
@@ -374,10 +377,10 @@ class CyclePlanner(Search):
 
     def _would_hasten(self, answer: Answer) -> bool:
         """Return whether a cell in haste would grow much sooner than in an answer."""
-        if not self._food_limits(answer) or not (soon := self._in_haste(answer)).optimal:
+        if not self._food_limits(answer):
             return False
-        own, sooner = (self._mass() @ one.values[:-1] for one in (answer, soon))
-        return bool(sooner > (1 + _WAITING) * own)
+        soon, mass = self._in_haste(answer, quick=True), np.append(self._mass(), 0.0)
+        return soon.optimal and bool(mass @ soon.values > (1 + _WAITING) * (mass @ answer.values))
 
     def _program(self) -> LinearProgram:
         """Return the period, not yet closed, with the present traces, kinds and tangents."""

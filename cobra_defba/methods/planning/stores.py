@@ -1,6 +1,6 @@
 """Famine in a cycle, for a cell that can both starve and lay up a store.
 
-The medium alone decides which steps are starved, and its food cannot be kept for them. In those
+A cell with no store decides which steps are starved, and no food can be kept for them. In those
 steps the store pays as much of the maintenance as is best, and biomass the rest. The cell may also
 go on growing on its store for the first steps of a famine, but then it burns nothing.
 """
@@ -8,12 +8,15 @@ go on growing on its store for the first steps of a famine, but then it burns no
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ...formulation.program import Floats, Ints, LinearProgram, Mask
 from ...formulation.slice import Slice
 from ...formulation.window import Window
+from ...solvers.base import Deadline
+from .appetite import Meal
 from .starvation import STARVED, Appetites, Starvation
 
 # A share of the expected amount, and one of the biomass.
@@ -25,8 +28,8 @@ def draws(piece: Slice) -> Mask:
     network, balance = piece.network, piece.network.balance @ piece.columns.net
     stock, others = ~network.is_external, np.ones(len(piece.columns), dtype=bool)
     stock[network.catalysts], others[piece.burning] = False, False
-    fuel = ((balance < 0) @ others == 0) & ((balance < 0) @ ~others > 0)
-    return others & (stock @ (piece.change < 0) > 0) & (fuel @ (balance > 0) == 0)
+    fuel = (balance < 0) @ ~others & ~((balance < 0) @ others)
+    return others & stock @ (piece.change < 0) & ~(fuel @ (balance > 0))
 
 
 class Provision(Starvation):
@@ -34,6 +37,8 @@ class Provision(Starvation):
 
     Attributes
     ----------
+    stores : ndarray of bool
+        The states that can be drawn on.
     on_store : ndarray of bool
         The steps that, if starved, burn nothing and may grow.
     is_exhaustive : bool
@@ -41,7 +46,13 @@ class Provision(Starvation):
     """
 
     def __init__(self, window: Window, appetites: Appetites) -> None:
-        super().__init__(window, appetites, prepared=True)
+        first = window.nodes[0].piece
+        network, made, drawing = first.network, first.change > 0, draws(first)
+        self.stores = (first.change < 0) @ drawing & ~network.is_external
+        self._spare = self.stores & (network.quota == 0)
+        closed = drawing | (self._spare @ made & ~((~self._spare & ~network.is_external) @ made))
+        bare = {p: replace(p, upper=np.where(closed, p.lower, p.upper)) for p in window.pieces}
+        super().__init__(window, lambda piece, step: appetites(bare[piece], step), prepared=True)
         self.on_store = np.zeros(len(window.nodes), dtype=bool)
         self._all_grow, self.is_exhaustive = False, True
 
@@ -83,13 +94,12 @@ class Provision(Starvation):
 
     def unspent(self, values: Floats) -> Ints:
         """Return the stores of which some is left after a famine that ends with burning."""
-        piece, left = self._window.nodes[0].piece, np.zeros(self.starts.shape[1], dtype=bool)
-        network = piece.network
+        network, left = self._window.nodes[0].piece.network, np.zeros_like(self.stores)
         for last in (famine[-1] for famine in self._famines()):
             end = values[self._window.end_columns(last)]
             if values[self._burning[last]].any():
                 left |= network.weight * end[:-1] > (network.quota + _SOME) * end[-1]
-        return np.flatnonzero(left & ((piece.change < 0) @ draws(piece) > 0))
+        return np.flatnonzero(left & self.stores)
 
     def _famines(self) -> list[Ints]:
         """Return the runs of starved steps. One may span the end of the period."""
@@ -97,6 +107,15 @@ class Provision(Starvation):
         order = np.roll(np.arange(len(starved)), -starved.argmin())
         runs = np.split(order, np.flatnonzero(np.diff(starved[order])) + 1)
         return [run for run in runs if starved[run[0]]]
+
+    def _judge(
+        self, index: int, start: Floats, deadline: Deadline, *, adapted: bool
+    ) -> tuple[int, float, Meal]:
+        """Judge by a cell of the same mass that has the best enzymes in place of its stores."""
+        network = self._window.nodes[index].piece.network
+        lean = start * ~self._spare
+        lean[~network.is_external] *= network.weight @ start / (network.weight @ lean or 1.0)
+        return super()._judge(index, lean, deadline, adapted=True)
 
     def _idle(self, index: int) -> Ints:
         piece, sizes = self._window.nodes[index].piece, self._window.sizes.point[:-1]
