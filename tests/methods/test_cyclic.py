@@ -286,6 +286,10 @@ def test_failures_name_their_cause():
     stop = cd.BoundChange("upkeep", bounds=(-1, -0.5), start=2)
     with pytest.raises(cd.InfeasibleError, match="the step at time 2"):
         cd.cyclic_growth(model, period=4, step=1, events=[stop])
+    model = feaster(store=1)
+    model.metabolites.body.quota = model.metabolites.body.max_fraction = 0.5
+    with pytest.raises(cd.InfeasibleError, match="share of body, which needs room"):
+        cd.cyclic_growth(model, period=4, step=1, events=[fast(2, 4)])
 
 
 @pytest.mark.parametrize(
@@ -357,13 +361,9 @@ def test_a_converted_model_lives_on_its_store():
     model.add_macromolecule("store", weight=0.162)
     model.add_reaction("fill", "g6p_c + atp_c --> store + adp_c + 2 pi_c")
     model.add_reaction("empty", "store + pi_c --> g6p_c")
-    options = {"period": 5, "step": 0.5, "solver": "hybrid", "time_limit": 120}
-    run = cd.cyclic_growth(model, **options)
+    run = cd.cyclic_growth(model, period=5, step=0.5, solver="hybrid", time_limit=120)
     assert run.status == "optimal"
     assert_repeats(run)
     # A unit of store gives 18.5 ATP. Of what is lost, 45% is the fixed share of other_biomass.
     per_gram = 0.55 * 18.5 / 0.162 + 0.45 * 8.39 / 0.3
     assert run.growth_rate.loc[3.5:].to_numpy() == approx(-8.39 / per_gram, rel=1e-2)
-    model.reactions.endogenous_respiration.knock_out()
-    with pytest.raises(cd.InfeasibleError, match="other_biomass, which needs room"):
-        cd.cyclic_growth(model, **options, events=[cd.MediumShift({}, time=4, wash=True)])

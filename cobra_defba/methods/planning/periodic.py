@@ -309,7 +309,7 @@ class CyclePlanner(Search):
         if starves and self._food_limits(largest):
             best, at_rest = self._hastened(largest)
             if at_rest and not options.parsimonious:
-                return self._beside(best, largest)
+                return _with_gap(best, largest)
 
         def program(factor: float, stage: int) -> LinearProgram:
             closed = self._cycle.newton(self._sized(self._open), factor, None)
@@ -329,14 +329,9 @@ class CyclePlanner(Search):
                     break
                 ladder.floors.append(answer.objective)
             else:
-                return self._beside(replace(answer, objective=factor), largest)
+                return _with_gap(replace(answer, objective=factor, duals=best.duals), largest)
         self.is_soonest = False
-        return Answer(status.NUMERIC) if options.parsimonious else self._beside(largest, largest)
-
-    def _beside(self, answer: Answer, largest: Answer) -> Answer:
-        """Return an answer with the prices of the largest factor, and its gap to that."""
-        gap = max(largest.gap, largest.objective / answer.objective - 1) + self.distinct
-        return replace(answer, duals=largest.duals, gap=gap)
+        return Answer(status.NUMERIC) if options.parsimonious else _with_gap(largest, largest)
 
     def _mass(self) -> Floats:
         """Return the integral of the mass as a cost, in which starved steps count little."""
@@ -449,6 +444,12 @@ class CyclePlanner(Search):
             "began with. It uses up or loses a macromolecule faster than the rest, and cannot "
             "make that good. Give it more food, or more time to feed."
         )
+
+
+def _with_gap(answer: Answer, largest: Answer) -> Answer:
+    """Return an answer with the share by which the largest factor may lie above its own."""
+    short = largest.objective / answer.objective - 1
+    return replace(answer, gap=max(largest.gap, short) + CyclePlanner.distinct)
 
 
 def _any_composition(network: Network) -> Floats:
