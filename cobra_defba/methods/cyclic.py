@@ -30,8 +30,8 @@ from .progress import progress_bar
 _FIXED = {
     "objective": "final_biomass", "discount": 0.0, "fast_paths": False, "gap": None, "quick": False,
 }  # fmt: skip
-# A smaller loss to haste is in ``gap``, but gets no note.
-_WORTH_A_NOTE = 1e-4
+# A cycle that loses no more than this share of its factor to haste is still optimal.
+_OPTIMAL_WITHIN = 1e-4
 
 
 def cyclic_growth(
@@ -115,7 +115,8 @@ def cyclic_growth(
     if status == "optimal" and solution.gap == math.inf:
         status = "feasible"
         notes.append("This cycle meets every constraint, but is not proven the best.")
-    if _WORTH_A_NOTE < solution.gap < math.inf:
+    if _OPTIMAL_WITHIN < solution.gap < math.inf:
+        status = "feasible"
         notes.append(
             "The cell eats without delay. One that put off its growth, to save upkeep or food, "
             f"would have a factor up to {solution.gap:.2%} larger."

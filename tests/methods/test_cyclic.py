@@ -13,7 +13,7 @@ from scipy.integrate import trapezoid
 from small_models import in_other_units, midpoint_factor, replicator
 
 import cobra_defba as cd
-from cobra_defba.methods.planning.periodic import CyclePlanner
+from cobra_defba.methods.planning.cycle_search import CycleSearch
 from cobra_defba.solvers.base import Answer
 
 REFERENCES = {1: (1.800000, 1.879803), 2: (1.697802, 1.759443), 3: (1.491821, 1.505364)}
@@ -47,8 +47,8 @@ def test_the_minimal_cells(cell, solver):
 
 
 def test_it_takes_far_fewer_lps_than_bisection(monkeypatch):
-    solve, calls = CyclePlanner._solve_lp, []
-    monkeypatch.setattr(CyclePlanner, "_solve_lp", lambda *a: calls.append(a) or solve(*a))
+    solve, calls = CycleSearch.solve_lp, []
+    monkeypatch.setattr(CycleSearch, "solve_lp", lambda *a: calls.append(a) or solve(*a))
     cd.cyclic_growth(minimal_cell(3), period=5, step=0.5, events=FAMINE)
     assert 0 < len(calls) <= 12
 
@@ -94,8 +94,8 @@ def test_a_cell_with_no_food_keeps_its_most_stable_part():
 def test_a_lone_factor_is_found_though_the_bounds_around_it_fail(monkeypatch):
     model = replicator(0.2, initial_amount=0)
     model.add_macromolecule("wall", weight=1, degradation=0.1, quota=0.1)
-    monkeypatch.setattr(CyclePlanner, "_guesses", lambda _: ())
-    monkeypatch.setattr(CyclePlanner, "between", lambda *_, **__: Answer("numeric"))
+    monkeypatch.setattr(CycleSearch, "_guesses", lambda _: ())
+    monkeypatch.setattr(CycleSearch, "between", lambda *_, **__: Answer("numeric"))
     with pytest.warns(cd.DefbaWarning, match="No cell grows"):
         run = cd.cyclic_growth(model, period=4, step=1, events=[cd.Dilution(0.3, start=3)])
     assert run.growth_factor == approx(midpoint_factor(-0.1, 1) ** 3 * midpoint_factor(-0.4, 1))
@@ -107,7 +107,7 @@ def test_a_faster_cell_is_put_down_to_rounding_only_if_newton_leads_back(step, g
     search._climb.return_value, search.growth_above.return_value = (1.0, found), (2.0, found)
     search.at_least.return_value = found
     search.solve.return_value = Answer("optimal", objective=step)
-    assert CyclePlanner.fastest(search, 1.0, found)[1].gap == gap
+    assert CycleSearch.fastest(search, 1.0, found)[1].gap == gap
 
 
 def test_an_enzyme_of_no_weight_does_not_feign_endless_growth():
@@ -214,6 +214,7 @@ def test_a_cell_that_will_starve_eats_without_delay(options, parsimonious):
     peak = (food + 1 - 0.1 / 2) / (1 + 0.1 * (late[0] + late[1] + 1 / 2))
     assert run.gap == approx(peak / mass[3] - 1, abs=2e-6)
     assert f"{run.gap:.2%} larger" in run.notes[0]
+    assert run.status == "feasible"
 
 
 def test_a_store_that_is_of_no_use_changes_nothing():
@@ -362,7 +363,7 @@ def test_a_converted_model_lives_on_its_store():
     model.add_reaction("fill", "g6p_c + atp_c --> store + adp_c + 2 pi_c")
     model.add_reaction("empty", "store + pi_c --> g6p_c")
     run = cd.cyclic_growth(model, period=5, step=0.5, solver="hybrid", time_limit=120)
-    assert run.status == "optimal"
+    assert run.gap < np.inf, "every other use of the store is ruled out"
     assert_repeats(run)
     # A unit of store gives 18.5 ATP. Of what is lost, 45% is the fixed share of other_biomass.
     per_gram = 0.55 * 18.5 / 0.162 + 0.45 * 8.39 / 0.3
