@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..model.rules import Rule, Threshold, leaves
+from ..model.rules import Rule, Threshold, as_above, leaves
 from ..model.switches import Switch, SwitchedBound
 from .program import Floats, Ints, Mask
 
@@ -206,7 +206,7 @@ class _Logic:
         for owner, switch in enumerate(switches):
             for leaf in leaves(switch.rule):
                 if isinstance(leaf, Threshold):
-                    self.thresholds.setdefault(_as_above(leaf), owner)
+                    self.thresholds.setdefault(as_above(leaf), owner)
         self._places = {threshold: index for index, threshold in enumerate(self.thresholds)}
         self.always = 2 * len(self.thresholds)
         self.gates: dict[tuple[int, ...], int] = {(): self.always}
@@ -218,19 +218,13 @@ class _Logic:
         if isinstance(rule, str):
             return self.literals[rule]
         if isinstance(rule, Threshold):
-            return 2 * self._places[_as_above(rule)] + ("<" in rule.comparison)
+            return 2 * self._places[as_above(rule)] + ("<" in rule.comparison)
         if rule.word == "not":
             return self._literal(rule.parts[0]) ^ 1
         # By De Morgan's law, an "or" is an "and" with everything negated.
         negated = rule.word == "or"
         parts = tuple(sorted({self._literal(part) ^ negated for part in rule.parts}))
         return self.gates.setdefault(parts, self.always + 2 * len(self.gates)) ^ negated
-
-
-def _as_above(threshold: Threshold) -> Threshold:
-    """Return a threshold, or its negation, whichever says "above"."""
-    comparison = {"<": ">=", "<=": ">"}.get(threshold.comparison, threshold.comparison)
-    return replace(threshold, comparison=comparison, subjects=tuple(sorted(threshold.subjects)))
 
 
 def _threshold_rows(threshold: Threshold) -> Iterator[_Row]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from .. import _checks
@@ -52,6 +52,12 @@ def leaves(rule: Rule) -> Iterator[Threshold | str]:
         return
     for part in rule.parts:
         yield from leaves(part)
+
+
+def as_above(threshold: Threshold) -> Threshold:
+    """Return a threshold, or its negation, whichever says "above"."""
+    comparison = {"<": ">=", "<=": ">"}.get(threshold.comparison, threshold.comparison)
+    return replace(threshold, comparison=comparison, subjects=tuple(sorted(threshold.subjects)))
 
 
 def with_thresholds(rule: Rule, change: Callable[[Threshold], Rule]) -> Rule:

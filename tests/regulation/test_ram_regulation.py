@@ -10,6 +10,10 @@ import cobra_defba as cd
 
 PAIR = [("M_A >= level", "s", "1"), ("M_A < level", "s", "0")]
 CLOSED, FREE = (-math.inf, 0), {}
+FROM_S = (
+    '<listOfInitialAssignments><initialAssignment symbol="kcat"><math><ci>s</ci></math>'
+    "</initialAssignment></listOfInitialAssignments>"
+)
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +33,7 @@ def read(plain, tmp_path):
             parameter = model.createParameter()
             parameter.setId(name), parameter.setConstant(name == "level")
         model.getParameter("level").setValue(2)
+        model.getParameter("s").setValue(1)
         model.getReaction("R_eat_B").getPlugin("fbc").setUpperFluxBound("cap")
         for name, formula in (pair for pair in rules.items() if pair[1]):
             rule = model.createAssignmentRule()
@@ -57,6 +62,14 @@ def read(plain, tmp_path):
         (PAIR, {"t": "1 - s", "cap": "NaN * t"}, ["not s", FREE, CLOSED]),
         (PAIR, {"t": "R_eat_A > 1", "cap": "NaN * s * t"}, ["s and t", FREE, CLOSED]),
         (PAIR, {"cap": "piecewise(0, s == 1 || M_R > 1, INF)"}, ["s or R > 1", CLOSED, FREE]),
+        (PAIR, {"t": "M_B > 1", "cap": "NaN * s * (1 - t)"}, ["s and not t", FREE, CLOSED]),
+        (PAIR, {"t": "M_B > 1", "cap": "NaN * piecewise(1, s == 1, t)"}, ["s or t", FREE, CLOSED]),
+        (PAIR, {"t": "M_B > 1", "cap": "piecewise(NaN * t, s == 0, 0)"},
+         ["t and not s", FREE, CLOSED]),
+        (PAIR, {"t": "M_B > 1", "cap": "NaN * xor(s, t)"},
+         ["(not s and t) or (s and not t)", FREE, CLOSED]),
+        (PAIR, {"cap": "5 * s + 2 * (1 - s)"}, ["A >= 2", (-math.inf, 5), (-math.inf, 2)]),
+        (PAIR, {"cap": "piecewise(5, s == 1, 0, s == 0)"}, ["A >= 2", (-math.inf, 5), CLOSED]),
         ([("1 < M_A + M_B", "cap", "0"), ("1 > M_A + M_B", "cap", "NaN")], {"cap": ""},
          ["A + B < 1", FREE, CLOSED]),
         ([("M_A > 1 && M_B > 1", "s", "1"), ("M_A <= 1", "s", "0"), ("M_B <= 1", "s", "0")], {},
@@ -81,6 +94,11 @@ def test_a_concentration_is_turned_into_an_amount(read):
     [
         ({"events": PAIR[:1]}, "no memory"),
         ({"events": [PAIR[0], ("M_A < 1", "s", "0")]}, "no hysteresis"),
+        ({"events": [("M_A > 0", "s", "1"), ("M_A < 0", "s", "0")]}, "no latch"),
+        ({"events": [("M_A >= 0", "s", "1"), ("M_A <= 0", "s", "0")]}, "x > 0 and x <= 0"),
+        ({"events": [("delay(M_A, 1) > 1", "s", "1")]}, "the symbol 'delay'"),
+        ({"edits": [("<listOfRules>", FROM_S + "<listOfRules>")], "t": "M_B > kcat"}, "sets 's',"),
+        ({"cap": "piecewise(1, s == 1)"}, "needs an <otherwise>"),
         ({"events": [("time > 1", "s", "1"), ("time <= 1", "s", "0")]}, "the symbol 'time'"),
         ({"events": [("M_A > M_B", "s", "1")]}, "'M_B' must be compared with a level"),
         ({"events": [("M_A == 1", "s", "1")]}, "'M_A' must be compared with a level"),
@@ -90,7 +108,7 @@ def test_a_concentration_is_turned_into_an_amount(read):
         ({"edits": [("assignmentRule", "rateRule")]}, "not the rateRule 'cap'"),
         ({"edits": [('kcatForward="3"', 'kcatForward="level"')], "level": "s"}, "only flux bounds"),
         ({"cap": "exp(s)"}, "<exp>"),
-        ({"cap": "f(s)"}, "a function"),
+        ({"cap": "f(s)"}, "the function 'f'"),
         ({"cap": "s / 0"}, "division by zero"),
         ({"cap": "kcat * s"}, "'kcat' has no value"),
         ({"cap": "s + t", "t": "M_B > 1"}, "several switches"),

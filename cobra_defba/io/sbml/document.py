@@ -239,7 +239,8 @@ class Document:
 def number_in(term: Element) -> str | None:
     """Return the text of a MathML number or id, unless it is a fraction or the like."""
     parts = [text.strip() for text in term.itertext()]
-    return "e".join(parts) if len(parts) == 1 or term.get("type") == "e-notation" else None
+    is_plain = len(parts) == 1 or term.get("type") == "e-notation"
+    return "e".join(parts) if is_plain and term.get("base", "10") == "10" else None
 
 
 def _assigned_value(assignment: Element) -> str:

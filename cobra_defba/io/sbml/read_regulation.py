@@ -7,18 +7,19 @@ Assignment rules make further parameters of those, and the flux bounds in the en
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+import operator as op
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import product
-from operator import add, mul, sub, truediv
 from xml.etree.ElementTree import Element
 
 import cobra
 
 from ... import _checks
 from ...errors import InputError
-from ...model.rules import FALSE, TRUE, Gate, Rule, Threshold, leaves
+from ...model.rules import FALSE, TRUE, Gate, Rule, Threshold, as_above, leaves
 from ...model.switches import Switch, SwitchedBound, add_switch
 from .document import number_in
 from .safe_xml import local_name
@@ -27,16 +28,27 @@ from .vocabulary import parse_number
 
 _COMPARISONS = {"geq": ">=", "gt": ">", "leq": "<=", "lt": "<"}
 _CONSTANTS = {"true": 1.0, "false": 0.0, "infinity": math.inf, "notanumber": math.nan}
-# Two triggers are compared for every way in which their thresholds can fall.
-_MOST_THRESHOLDS = 14
+# Formulas are worked out for every way in which their conditions can fall.
+_MOST_CONDITIONS = 14
 
 
 def _times(left: float, right: float) -> float:
     """Multiply as RAM does: NaN is no bound, and a switch that is off closes that too."""
-    return 0.0 if 0 in (left, right) else mul(left, right)
+    return 0.0 if 0 in (left, right) else left * right
 
 
-_ARITHMETIC = {"times": _times, "plus": add, "minus": sub, "divide": truediv}
+def _piecewise(*terms: float) -> float:
+    """Return the first value whose condition, which comes after it, holds or is left out."""
+    return next(value for value, holds in zip(terms[::2], (*terms[1::2], 1), strict=False) if holds)
+
+
+_FOLDED: dict[str, Callable[[float, float], float]] = {
+    "times": _times, "plus": op.add, "xor": lambda a, b: bool(a) != bool(b),
+}  # fmt: skip
+_BINARY: dict[str, Callable[[float, float], float]] = {
+    "minus": op.sub, "divide": op.truediv, "eq": op.eq, "neq": op.ne, "geq": op.ge, "gt": op.gt,
+    "leq": op.le, "lt": op.lt,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -89,12 +101,13 @@ class _Reader:
         levels = {_attribute(item, "id") for item in parts.get("qual species", ())}
         for sid in sorted({*self._formulas, *self._events} - {*source.parameters, *levels}):
             raise InputError(f"A rule or an event sets {sid!r}, which is no parameter.")
-        for sid in sorted(source.used_as_constants & source.ruled):
-            raise InputError(f"A rule or an event sets {sid!r}, and only flux bounds may change.")
 
     def switches(self) -> list[Switch]:
+        self._check_constants()
         for sid in (*self._events, *self._formulas):
             self._parameter(sid)
+        # A level may have been taken from a switch, by an initial assignment.
+        self._check_constants()
         ranges: dict[tuple[str, str, bool], list[float]] = {}
         for sid, item in by_sid(self._source.model.getListOfReactions()).items():
             fbc = item.getPlugin("fbc")
@@ -116,10 +129,15 @@ class _Reader:
                 bounds.setdefault(switch, []).append(SwitchedBound((id,), on, checked))
         return [Switch(id, rule, tuple(bounds.get(id, ()))) for id, rule in self._rules.items()]
 
+    def _check_constants(self) -> None:
+        for sid in sorted(self._source.used_as_constants & self._source.ruled):
+            raise InputError(f"A rule or an event sets {sid!r}, and only flux bounds may change.")
+
     def _note_rule(self, item: Element) -> None:
         sid, tag = _attribute(item, "variable"), local_name(item.tag)
         if tag != "assignmentRule":
-            raise InputError(f"Only assignment rules are read, not the {tag} {sid!r}.")
+            which = f"the {tag} {sid!r}" if sid else f"an {tag}"
+            raise InputError(f"Only assignment rules are read, not {which}.")
         if sid in self._formulas:
             raise InputError(f"Two rules set {sid!r}.")
         self._formulas[sid] = _formula(item, f"the rule for {sid!r}")
@@ -156,50 +174,49 @@ class _Reader:
         return known
 
     def _of_events(self, sid: str) -> _Value:
-        triggers: dict[float | str, list[Rule]] = {}
+        triggers: dict[float, list[Rule]] = {}
         for owner, trigger, assigned in self._events[sid]:
             if isinstance(value := self._value(assigned, owner), _Value):
                 raise InputError(f"In {owner}, the value for {sid!r} is not a constant.")
-            key = "nan" if math.isnan(value) else value
-            triggers.setdefault(key, []).append(self._condition(trigger, owner))
-        rules = {float(key): _joined("or", parts) for key, parts in triggers.items()}
-        values = sorted(rules, key=lambda value: math.inf if math.isnan(value) else abs(value))
-        if len(rules) != 2 or not _are_opposites(rules[values[0]], rules[values[1]], sid):
+            triggers.setdefault(_one_nan(value), []).append(_truth(self._value(trigger, owner)))
+        values = _by_size(triggers)
+        rules = [_joined("or", triggers[value]) for value in values]
+        if len(rules) != 2 or not _are_opposites(rules[0], rules[1], f"the triggers for {sid!r}"):
             raise InputError(
                 f"The events that set {sid!r} must give it one value while a trigger holds, and "
-                "another while it does not. A switch has no memory, and so no hysteresis."
+                "another while it does not, as with x > 0 and x <= 0. A switch has no memory, and "
+                "so no latch and no hysteresis."
             )
-        return _Value(rules[values[1]], values[1], values[0])
-
-    def _condition(self, node: Element, owner: str) -> Rule:
-        return _truth(self._value(node, owner))
+        return _Value(rules[1], values[1], values[0])
 
     def _value(self, node: Element, owner: str) -> _Value | float:
-        tag = local_name(node.tag)
+        tag, parts = local_name(node.tag), list(node)
         if tag in _CONSTANTS:
             return _CONSTANTS[tag]
         if tag == "cn" and (text := number_in(node)):
             return parse_number(text, f"A number in {owner}")
         if tag == "ci":
             return self._named((node.text or "").strip(), owner)
-        if tag == "piecewise" and [len(part) for part in node] == [2, 1]:
-            (chosen, condition), (other,) = node
-            on, off = self._value(chosen, owner), self._value(other, owner)
-            if not isinstance(on, _Value) and not isinstance(off, _Value):
-                return _Value(self._condition(condition, owner), on, off)
-        if tag == "apply" and len(node) > 1:
-            tag, arguments = local_name(node[0].tag), list(node)[1:]
-            if (value := self._applied(tag, arguments, owner)) is not None:
+        shape = "".join(f"{local_name(part.tag)}{len(part)}" for part in parts)
+        if tag == "piecewise" and re.fullmatch("(piece2)+(otherwise1)?", shape):
+            values = [self._value(term, owner) for part in parts for term in part]
+            return _combined(_piecewise, values, owner)
+        if tag == "apply" and len(parts) > 1:
+            node, tag = parts[0], local_name(parts[0].tag)
+            if (value := self._applied(tag, parts[1:], owner)) is not None:
                 return value
-            node = node[0]
-        name = {"csymbol": f"the symbol {(node.text or '').strip()!r}", "ci": "a function"}
+        text = (node.text or "").strip()
+        name = {"csymbol": f"the symbol {text!r}", "ci": f"the function {text!r}"}
         raise InputError(f"In {owner}, {name.get(tag, f'this use of <{tag}>')} cannot be read.")
 
     def _named(self, sid: str, owner: str) -> _Value | float:
         if sid in self._source.ruled:
             return self._parameter(sid)
         if sid in self._species or sid in self._reactions:
-            raise InputError(f"In {owner}, {sid!r} must be compared with a level: >=, >, <= or <.")
+            raise InputError(
+                f"In {owner}, {sid!r} must be compared with a level by one >=, >, <= or <, "
+                "alone or in a plain sum."
+            )
         value = self._source.value(sid or "_", f"A value in {owner}")
         if math.isnan(value) and sid in self._source.parameters and not self._source.has_value(sid):
             raise InputError(f"In {owner}, the parameter {sid!r} has no value.")
@@ -212,21 +229,18 @@ class _Reader:
                     sign = _COMPARISONS[tag]
                     sign = sign.translate(str.maketrans("<>", "><")) if flipped else sign
                     return _Value(self._threshold(sids, sign, right, owner), 1.0, 0.0)
+        if tag not in (*_BINARY, *_FOLDED, "and", "or", "not"):
+            return None
         values = [self._value(argument, owner) for argument in arguments]
         if tag in ("and", "or") or (tag == "not" and len(values) == 1):
             return _Value(Gate(tag, tuple(map(_truth, values))), 1.0, 0.0)
-        if (test := _TESTS.get(tag)) and len(values) == 2:
-            return _combined(test, *values)
+        if tag in _FOLDED:
+            return reduce(lambda a, b: _combined(_FOLDED[tag], (a, b), owner), values)
         if tag == "minus" and len(values) == 1:
             values.insert(0, 0.0)
-        if tag not in _ARITHMETIC:
-            return None
-        try:
-            return reduce(lambda a, b: _combined(_ARITHMETIC[tag], a, b), values)
-        except ZeroDivisionError:
-            raise InputError(f"There is a division by zero in {owner}.") from None
-        except InputError as error:
-            raise InputError(f"In {owner}, {error}") from None
+        return (
+            _combined(_BINARY[tag], values, owner) if tag in _BINARY and len(values) == 2 else None
+        )
 
     def _summed(self, node: Element) -> list[str]:
         """Return the species or reactions that a formula adds up, if it does no more."""
@@ -261,29 +275,50 @@ class _Reader:
         return size
 
 
-_TESTS: dict[str, Callable[[float, float], float]] = {
-    "eq": lambda a, b: float(a == b),
-    "neq": lambda a, b: float(a != b),
-    "geq": lambda a, b: float(a >= b),
-    "gt": lambda a, b: float(a > b),
-    "leq": lambda a, b: float(a <= b),
-    "lt": lambda a, b: float(a < b),
-}
-
-
 def _combined(
-    operation: Callable[[float, float], float], left: _Value | float, right: _Value | float
+    operation: Callable[..., float], values: Sequence[_Value | float], owner: str
 ) -> _Value | float:
     """Apply an operation to values, as long as the result takes two values at most."""
-    if not isinstance(left, _Value):
-        if not isinstance(right, _Value):
-            return operation(left, right)
-        return _Value(right.rule, operation(left, right.on), operation(left, right.off))
-    if not isinstance(right, _Value):
-        return _Value(left.rule, operation(left.on, right), operation(left.off, right))
-    if operation is not _times or left.off or right.off:
-        raise InputError("several switches are combined by other than and, or, not or a product.")
-    return _Value(Gate("and", (left.rule, right.rule)), _times(left.on, right.on), 0.0)
+    rules = list(dict.fromkeys(value.rule for value in values if isinstance(value, _Value)))
+    results = {}
+    for case in _cases(rules, owner):
+        given = [(v.off, v.on)[case[v.rule]] if isinstance(v, _Value) else v for v in values]
+        try:
+            results[tuple(case.values())] = _one_nan(float(operation(*given)))
+        except ZeroDivisionError:
+            raise InputError(f"There is a division by zero in {owner}.") from None
+        except StopIteration:
+            raise InputError(f"In {owner}, a <piecewise> needs an <otherwise>.") from None
+    if len(rules) < 2:
+        return _Value(rules[0], results[True,], results[False,]) if rules else results[()]
+    off, *others = _by_size(set(results.values()))
+    if len(others) > 1:
+        raise InputError(f"In {owner}, several switches give more than two values.")
+
+    def literals(case: tuple[bool, ...], negated: bool = False) -> tuple[Rule, ...]:
+        pairs = zip(rules, case, strict=True)
+        return tuple(rule if holds != negated else Gate("not", (rule,)) for rule, holds in pairs)
+
+    ons = [case for case, result in results.items() if result in others]
+    if len(offs := [case for case in results if case not in ons]) == 1:
+        return _Value(Gate("or", literals(offs[0], negated=True)), others[0], off)
+    return _Value(_joined("or", [Gate("and", literals(c)) for c in ons]), (*others, off)[0], off)
+
+
+def _cases(rules: Sequence[Rule], owner: str) -> Iterator[dict[Rule, bool]]:
+    if len(rules) > _MOST_CONDITIONS:
+        raise InputError(f"There are over {_MOST_CONDITIONS} conditions in {owner}.")
+    for way in product((False, True), repeat=len(rules)):
+        yield dict(zip(rules, way, strict=True))
+
+
+def _one_nan(value: float) -> float:
+    """Return NaN as always the same object, which sets and dictionaries then find again."""
+    return math.nan if math.isnan(value) else value
+
+
+def _by_size(values: Iterable[float]) -> list[float]:
+    return sorted(values, key=lambda value: math.inf if math.isnan(value) else abs(value))
 
 
 def _truth(value: _Value | float) -> Rule:
@@ -302,24 +337,25 @@ def _joined(word: str, parts: list[Rule]) -> Rule:
     return parts[0] if len(parts) == 1 else Gate(word, tuple(parts))
 
 
-def _are_opposites(first: Rule, second: Rule, sid: str) -> bool:
-    """Return whether just one of two rules holds, wherever no subject is exactly at its level."""
+def _are_opposites(first: Rule, second: Rule, owner: str) -> bool:
+    """Return whether just one of two rules holds, unless a subject is exactly at its level.
 
-    def place(leaf: Threshold | str) -> Threshold | str:
-        return leaf if isinstance(leaf, str) else replace(leaf, comparison=">")
+    At a level of 0 that counts too, since a food that is gone or an idle flux stays there.
+    """
 
-    def holds(rule: Rule, above: Mapping[Threshold | str, bool]) -> bool:
+    def place(leaf: Threshold | str) -> Rule:
+        if isinstance(leaf, str):
+            return leaf
+        return as_above(leaf if leaf.level == 0 else replace(leaf, comparison=">"))
+
+    def holds(rule: Rule, above: Mapping[Rule, bool]) -> bool:
         if not isinstance(rule, Gate):
             return above[place(rule)] != (isinstance(rule, Threshold) and "<" in rule.comparison)
         parts = [holds(part, above) for part in rule.parts]
         return not parts[0] if rule.word == "not" else (all if rule.word == "and" else any)(parts)
 
     places = list({place(leaf) for rule in (first, second) for leaf in leaves(rule)})
-    if len(places) > _MOST_THRESHOLDS:
-        raise InputError(f"The triggers for {sid!r} have over {_MOST_THRESHOLDS} thresholds.")
-    ways = product((False, True), repeat=len(places))
-    cases = (dict(zip(places, way, strict=True)) for way in ways)
-    return all(holds(first, case) != holds(second, case) for case in cases)
+    return all(holds(first, case) != holds(second, case) for case in _cases(places, owner))
 
 
 def _attribute(item: Element, name: str) -> str:
