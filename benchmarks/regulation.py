@@ -21,12 +21,12 @@ RAM_GRIDS = {
 
 
 def timed(case, method, model, **options):
-    began = time.perf_counter()
+    began = time.process_time()
     solution = method(model, progress=False, **options)
     print(
         f"{case}, {method.__name__}, {len(model.switches)} switches, {options}: {solution.status} "
         f"{solution.objective_value:.6g}, gap {solution.gap:.1e}, "
-        f"{time.perf_counter() - began:.1f} s",
+        f"{time.process_time() - began:.1f} s",
         flush=True,
     )
     return solution

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
@@ -42,6 +43,9 @@ _INTERIOR_FROM = 2500
 # From this many rows on, a solve can take minutes.
 _INTERRUPTIBLE_FROM = 8000
 _GRACE_SECONDS = 1.0
+# On a large infeasible LP, a warm simplex can take minutes over a few pivots. It has stalled
+# after so many seconds, and so many times as long as the last cold start took.
+_STALL_SECONDS, _STALL_FACTOR = 2.0, 5.0
 
 
 class Highs:
@@ -60,6 +64,7 @@ class Highs:
     def __init__(self, method: str = "auto", *, perturbation: float = 0.0, **options: Any) -> None:
         self._perturbation = perturbation
         self._method, self._options = method, _OPTIONS | options
+        self._cold_seconds = math.inf
         self.forget()
 
     def forget(self) -> None:
@@ -87,8 +92,11 @@ class Highs:
         # A simplex that has stalled gives way to another route instead of running for minutes.
         patience = rows + 2000 if self._warm or interior else 50 * rows + 10_000
         may_pause = self._warm and pivots > 0
+        began = highs.getRunTime()
+        seconds = _STALL_SECONDS + _STALL_FACTOR * self._cold_seconds
+        may_stall = self._warm and interior and not may_pause and seconds < deadline.remaining
         word = self._run(
-            deadline,
+            Deadline(seconds) if may_stall else deadline,
             solver="ipm" if interior and not self._warm else "simplex",
             run_crossover="on",
             ipm_optimality_tolerance=1e-8,
@@ -97,8 +105,11 @@ class Highs:
             dual_simplex_cost_perturbation_multiplier=self._perturbation if self._warm else 1.0,
             simplex_iteration_limit=pivots if may_pause else patience,
         )
+        word = status.NUMERIC if may_stall and word == status.TIME_LIMIT else word
         if self._loaded is None:
             return Answer(word)
+        if interior and not self._warm:
+            self._cold_seconds = highs.getRunTime() - began
         usable = word == status.OPTIMAL or (may_pause and word == status.ITERATION_LIMIT)
         self._warm = usable or (self._warm and word == status.INFEASIBLE)
         self._at_optimum, self._centre = word == status.OPTIMAL, None

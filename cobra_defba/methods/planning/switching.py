@@ -21,12 +21,12 @@ from ...formulation.window import Window
 from ...formulation.wiring import Wiring
 from ...solvers.base import TOLERANCE, Answer, Deadline
 from ...solvers.integer import branch_and_bound
-from .big_m import big_ms
+from .big_m import big_ms, forced_sides
 
 # Under this gap, the margins of the thresholds are lost in the MILP's tolerance.
 _LEAST_GAP = 1e-5
 # The LPs of a dive for each step, and the MILPs of a proof.
-_LPS_FOR_A_STEP, _MOST_MILPS = 6, 10
+_LPS_FOR_A_STEP, _MOST_LEAPS, _MOST_MILPS = 6, 3, 10
 # A pattern that gains no more than this share is no better.
 _TIE = 1e-9
 # An objective counts as at least this share of its largest term's expected size.
@@ -59,6 +59,8 @@ class Switching:
         # The last program that was searched, and the bound on its optimum over all patterns.
         self._searched: LinearProgram | None = None
         self._bound = math.inf
+        # The sides that all its courses have, as far as is known.
+        self._root = self._wiring.given
 
     def solve(
         self, program: LinearProgram, solve: Solve, deadline: Deadline, *, fixed: bool = False
@@ -69,8 +71,8 @@ class Switching:
             answer = solve(self._wiring.applied(program, self.pattern))
             if fixed or answer.status not in (status.INFEASIBLE, status.NUMERIC):
                 return answer
-        self._searched, self._bound = None, math.inf
-        answer = self._dive(program, solve, _NONE, self._wiring.given, leaps=True)
+        self._searched, self._bound, self._root = None, math.inf, self._wiring.given
+        answer = self._dive(program, solve, _NONE, self._root, leaps=True)
         if answer is _NONE:
             return next(self._proof(program, solve, _NONE, deadline))
         return answer
@@ -85,7 +87,10 @@ class Switching:
         if self._searched is not None and _same(self._searched, program):
             yield self._with_gap(best, self._bound)
             return
-        root, self._searched, self._bound = self._wiring.given, None, math.inf
+        root = self._wiring.given
+        if proof and self.pattern is not None:
+            root = forced_sides(self._window, self._wiring, program, self.pattern, deadline)
+        self._searched, self._bound, self._root = None, math.inf, root
         if self._interface is not None or not proof:
             yield self._with_gap(best := self._dive(program, solve, best, root), self._bound)
         # A dive does not see what a flux will cost by tripping a switch, so some keep one low.
@@ -95,7 +100,7 @@ class Switching:
                 and self.pattern is not None
                 and self.pattern[:, threshold].any()
             ):
-                low = np.where(np.arange(root.shape[1]) == threshold, 0.0, root)
+                low = np.where((np.arange(root.shape[1]) == threshold) & (root == OPEN), 0.0, root)
                 if (better := self._dive(program, solve, best, low)) is not best:
                     root = low
                     yield self._with_gap(best := better, self._bound)
@@ -116,7 +121,7 @@ class Switching:
             if not stack:
                 break
             answer = solve(wiring.applied(program, pattern := stack.pop()))
-            is_root, is_whole = pattern is wiring.given, OPEN not in pattern
+            is_root, is_whole = pattern is self._root, OPEN not in pattern
             if is_root:
                 self._bound = _top(answer)
             if is_whole and _gains(answer, best):
@@ -134,8 +139,25 @@ class Switching:
             first = int(np.argmax(broken)) if broken.any() else len(broken) - 1
             groups = np.arange(len(broken))[:, np.newaxis]
             stack += _cases(np.where(groups < first, shown, pattern), shown, groups == first)
-            stack += [shown] * (leaps and is_root and first < len(broken) - 1)
+            if leaps and is_root and first < len(broken) - 1:
+                stack += self._leap(program, solve, shown)
         return best
+
+    def _leap(self, program: LinearProgram, solve: Solve, shown: Floats) -> list[Floats]:
+        """Let the sides that all steps show set their bounds, and look again, until they agree.
+
+        Return the first steps on which they do. No subject is held to its side meanwhile, since
+        a wrong guess would then be infeasible, and that takes a solver far longer to find out.
+        """
+        wiring = self._wiring
+        for _ in range(_MOST_LEAPS):
+            answer = solve(wiring.applied(program, last := shown, thresholds=False))
+            if not answer.optimal:
+                return []
+            shown = wiring.shown(program, answer.values, wiring.given)
+            if (agreed := np.logical_and.accumulate((shown == last).all(axis=1))).all():
+                break
+        return [np.where(agreed[:, np.newaxis], shown, wiring.given)] * bool(agreed[0])
 
     def _proof(
         self, program: LinearProgram, solve: Solve, best: Answer, deadline: Deadline
@@ -162,12 +184,12 @@ class Switching:
         The status is "undefined" if a big M is infinite, or rounding spoils the proof.
         """
         wiring, width, began = self._wiring, len(program.cost), time.monotonic()
-        big = big_ms(self._window, wiring, program, best, deadline)
+        big = big_ms(self._window, wiring, program, self._root, best, deadline)
         if big.status == status.TIME_LIMIT:
             return big
         # The pattern that the time limit leaves must still be verified, and GLPK counts in seconds.
         reserve = min(time.monotonic() - began + 1.2, deadline.remaining / 3)
-        todo, proven = [(self._bound, wiring.given)], -math.inf
+        todo, proven = [(self._bound, self._root)], -math.inf
         for _ in range(_MOST_MILPS if big.optimal else 0):
             (bound, pattern), start = todo.pop(), None
             if best.optimal and self.pattern is not None:
@@ -196,7 +218,7 @@ class Switching:
                 break
             if todo:
                 continue
-            if not best.optimal and pattern is wiring.given:
+            if not best.optimal and pattern is self._root:
                 return Answer(status.INFEASIBLE)
             # A bound under a course that is known to be feasible proves nothing.
             if proven >= best.objective - _LEAST_GAP * self._size(best):
@@ -208,7 +230,7 @@ class Switching:
     def _branches(self, program: LinearProgram, solve: Solve, best: Answer) -> Iterator[Answer]:
         """Branch and bound on LPs, in which the rows of open sides are free. It needs no big M."""
         wiring, proven = self._wiring, -math.inf
-        stack = [(self._bound, wiring.given)]
+        stack = [(self._bound, self._root)]
 
         def with_gap(answer: Answer, *bounds: float) -> Answer:
             return self._with_gap(answer, max([proven, *bounds, *(bound for bound, _ in stack)]))
