@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
@@ -10,7 +11,7 @@ from typing import TypeAlias
 from .. import _checks
 from ..errors import InputError
 
-COMPARISONS = (">=", ">", "<=", "<")
+COMPARISONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
 KEYWORDS = ("and", "or", "not", "true", "false")
 _DEEPEST = 50
 _SYMBOL = re.compile(r"([<>]=?|[=!]=|\*|(?<!\S)(?:not|and|or)(?=\()|(?<=\))(?:and|or)\b)")
@@ -28,6 +29,10 @@ class Threshold:
     comparison: str
     level: float
     per_biomass: bool = False
+
+    def holds_at(self, value: float) -> bool:
+        """Return whether it holds for this sum, which is per biomass if the level is."""
+        return bool(COMPARISONS[self.comparison](value, self.level))
 
 
 @dataclass(frozen=True)

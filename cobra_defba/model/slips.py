@@ -12,6 +12,7 @@ from typing import Any
 import cobra
 
 from .. import _checks
+from .rules import Threshold, rule_text
 from .species import External, Macromolecule
 from .traits import ReactionTraits, traits_of
 
@@ -45,6 +46,34 @@ def warn_of_joined_terms(model: cobra.Model, terms: Collection[str], reaction_id
                 f"The equation of {reaction_id!r} makes a new metabolite {term!r}. If that is "
                 "not meant, put spaces round each + and after each coefficient: 'A + 2 B'."
             )
+
+
+def warn_of_idle_threshold(model: cobra.Model, switch: str, threshold: Threshold) -> None:
+    """Warn of a level that its subject cannot cross, as when it has the wrong sign."""
+    low, high, hint = 0.0, math.inf, "An amount is never negative."
+    if threshold.kind == "flux":
+        reactions = model.reactions.get_by_any(list(threshold.subjects))
+        low, high = (
+            sum(_farthest(reaction, side, threshold.per_biomass) for reaction in reactions)
+            for side in (0, 1)
+        )
+        hint = f"That flux can only be from {low:g} to {high:g}."
+        hint += " Uptake by an exchange is negative." * (high == 0 > low)
+    if (holds := threshold.holds_at(low)) == threshold.holds_at(high):
+        text = rule_text(threshold, lambda leaf: leaf.subjects)
+        _checks.warn(f"In the switch {switch!r}, {text!r} is always {str(holds).lower()}. {hint}")
+
+
+def _farthest(reaction: cobra.Reaction, side: int, per_biomass: bool) -> float:
+    """Return a limit on a flux from below (0) or above (1). A dead end makes that 0."""
+    sign, limits = 2 * side - 1, (reaction.bounds, traits_of(reaction).proportional_bounds)
+    closed = any(sign * pair[side] <= 0 for pair in limits)
+    for species, coefficient in reaction.metabolites.items():
+        if not isinstance(species, External | Macromolecule):
+            others = species.reactions - {reaction}
+            rates = (b * r.metabolites[species] for r in others for b in r.bounds if b)
+            closed |= not any(sign * coefficient * rate < 0 for rate in rates)
+    return 0.0 if closed else limits[per_biomass][side]
 
 
 def warn_of_slips(model: cobra.Model) -> None:

@@ -6,7 +6,6 @@ reactions by a mark on them, which follows them through renaming, removal, undoi
 
 from __future__ import annotations
 
-import operator
 import re
 import uuid
 from collections.abc import Callable, Iterable, Mapping
@@ -31,11 +30,10 @@ from .rules import (
     rule_text,
     with_thresholds,
 )
+from .slips import warn_of_idle_threshold
 from .species import External, Macromolecule
 from .traits import traits_of
 from .undo import assign
-
-_COMPARE = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
 
 
 @dataclass(frozen=True)
@@ -82,6 +80,9 @@ def add_switch(model: cobra.Model, switch: Switch) -> None:
     if any(other.id == id for other in _stored(model)):
         raise InputError(f"The model already has a switch {id!r}. Use remove_switch first.")
     check_subjects(model, switch)
+    for leaf in leaves(switch.rule):
+        if isinstance(leaf, Threshold):
+            warn_of_idle_threshold(model, id, leaf)
 
     def marks(kind: str, ids: Iterable[str]) -> tuple[str, ...]:
         parts = model.reactions if kind == "flux" else model.metabolites
@@ -182,7 +183,7 @@ def _translated(switch: Switch, names: Callable[[str, Iterable[str]], tuple[str,
     def threshold(old: Threshold) -> Rule:
         if (subjects := names(old.kind, old.subjects)) or old.kind == "biomass":
             return replace(old, subjects=subjects)
-        return TRUE if _COMPARE[old.comparison](0.0, old.level) else FALSE
+        return TRUE if old.holds_at(0.0) else FALSE
 
     bounds = (replace(bound, reactions=names("flux", bound.reactions)) for bound in switch.bounds)
     kept = tuple(bound for bound in bounds if bound.reactions)

@@ -46,6 +46,15 @@ def test_a_window_that_only_a_flip_makes_feasible():
     assert solution.switches["much_A"].tolist() == [True, False, False, False, False]
 
 
+def test_a_stranded_cell_names_the_switch_and_the_ways_out():
+    model = two_sugars()
+    model.initial_amounts["TB"] = 0
+    model.add_switch("much_A", "A >= 0.5", on={"make_TB": (0, 0)})
+    with pytest.warns(cd.DefbaWarning, match="no TB .* 'much_A' can close .* a shorter step"):
+        assert cd.sdefba(model, end_time=3, step=1, horizon=2).amounts["B"].min() == 6
+    assert cd.defba(model, end_time=2.5, step=0.5).amounts["B"].min() < 6
+
+
 def test_a_flux_that_would_trip_its_own_switch_stays_under_the_level():
     model = replicator()
     model.add_switch("fast", "grow > 0.2", on={"grow": (0, 0)})

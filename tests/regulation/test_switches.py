@@ -3,6 +3,7 @@
 import copy
 import math
 import pickle
+import warnings
 import zipfile
 
 import cobra
@@ -35,7 +36,7 @@ def solution():
         ("free or induced and not free", "free or (induced and not free)"),
         ("(glc(e) + A > 2*biomass)", "glc(e) + A > 2 * biomass"),
         ("((R)-lac <= 1) or biomass > 2 or false", "(R)-lac <= 1 or biomass > 2 or false"),
-        ("flux:B > -1 and B > 1", "flux:B > -1 and B > 1"),
+        ("flux:B > 2 and B > 1", "flux:B > 2 and B > 1"),
     ],
 )
 def test_rules_read_back_as_they_are_shown(model, text, spelt):
@@ -78,6 +79,28 @@ def test_bad_switches(model, arguments, options, message):
     with pytest.raises(cd.InputError, match=message):
         model.add_switch(*arguments, **options)
     assert list(model.switches.index) == ["induced", "free"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        ("A > -1", "'A > -1' is always true. An amount"),
+        ("free and R < 0 * biomass", "always false"),
+        ("eat_A <= -2", "always false. That flux can only be from 0 to inf"),
+        ("EX_C >= 2", "from -inf to 0. Uptake by an exchange is negative"),
+        ("eat_C > 4 * biomass", "from 0 to 3"),
+    ],
+)
+def test_a_level_out_of_reach_is_warned_of(model, rule, message):
+    model.add_external("C", initial_amount=1)
+    model.add_reaction("EX_C", "outside <=> C")
+    model.add_reaction("eat_C", "outside --> M")
+    model.set_proportional_bounds("eat_C", (0, 3))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        model.add_switch("fine", "A > 0 and EX_C <= -2 and eat_C > 4 and eat_C > 2 * biomass")
+    with pytest.warns(cd.DefbaWarning, match=message):
+        model.add_switch("s", rule)
 
 
 def test_edits_are_undone(model):

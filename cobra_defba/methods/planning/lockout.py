@@ -133,10 +133,20 @@ def lack_of(network: Network, enzymes: Ints) -> str:
     """Say that the hold on these enzymes stops the cell, and what to do about it."""
     names = _checks.listing([network.labels.states[index] for index in enzymes], 10)
     them = "it" if len(enzymes) == 1 else "them"
-    return (
+    message = (
         f"the cell has food but no {names} to live on it, and it cannot make {them} without "
         f"having {them}. Set model.basal_share, to 1e-6 say, to give every enzyme a basal level."
     )
+    if (rules := network.regulation) is not None:
+        rows, _, closed = rules.closures
+        owners = rules.owner[rows[np.isin(closed, (network.change[enzymes] > 0).indices)]]
+        if switches := [repr(rules.names[owner]) for owner in np.unique(owners)]:
+            message += (
+                f" The switch {_checks.listing(switches)} can close that synthesis. A receding "
+                "cell does not foresee a flip, and may use up its other food first: a shorter step "
+                "lets it react sooner, and defba lets it prepare."
+            )
+    return message
 
 
 def _in_fastest_growth(network: Network, medium: Mask, biomass: float, deadline: Deadline) -> Mask:
