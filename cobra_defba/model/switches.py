@@ -59,12 +59,10 @@ def switches_of(model: cobra.Model) -> list[Switch]:
     """Return the switches by the present ids. What has been removed counts as zero."""
     if not (stored := _stored(model)):
         return []
-    marked: dict[str, list[str]] = {}
-    for part in (*model.metabolites, *model.reactions):
-        marked.setdefault(getattr(part, "_defba_mark", ""), []).append(part.id)
+    holders = _holders(model)
 
     def present(_: str, marks: Iterable[str]) -> tuple[str, ...]:
-        return tuple(id for mark in dict.fromkeys(marks) for id in marked.get(mark, ()))
+        return tuple(holders[mark] for mark in marks if mark in holders)
 
     return [_translated(switch, present) for switch in stored]
 
@@ -84,9 +82,11 @@ def add_switch(model: cobra.Model, switch: Switch) -> None:
         if isinstance(leaf, Threshold):
             warn_of_idle_threshold(model, id, leaf)
 
+    holders = _holders(model)
+
     def marks(kind: str, ids: Iterable[str]) -> tuple[str, ...]:
         parts = model.reactions if kind == "flux" else model.metabolites
-        return tuple(_mark(parts.get_by_id(key)) for key in ids)
+        return tuple(_mark(parts.get_by_id(key), holders) for key in ids)
 
     assign(model, "_switches", (*_stored(model), _translated(switch, marks)), ())
 
@@ -173,8 +173,22 @@ def _stored(model: cobra.Model) -> tuple[Switch, ...]:
     return getattr(model, "_switches", ())
 
 
-def _mark(part: Any) -> str:
-    return vars(part).setdefault("_defba_mark", uuid.uuid4().hex)
+def _holders(model: cobra.Model) -> dict[str, str]:
+    """Return the id of the part that has each mark."""
+    holders: dict[str, str] = {}
+    for part in (*model.metabolites, *model.reactions):
+        # A part's copy has its mark too. The original has the id in the mark, or else comes first.
+        mark = getattr(part, "_defba_mark", "")
+        if mark and (mark not in holders or mark.partition(" ")[2] == part.id):
+            holders[mark] = part.id
+    return holders
+
+
+def _mark(part: Any, holders: dict[str, str]) -> str:
+    if holders.get(getattr(part, "_defba_mark", "")) != part.id:
+        part._defba_mark = f"{uuid.uuid4().hex} {part.id}"
+        holders[part._defba_mark] = part.id
+    return part._defba_mark
 
 
 def _translated(switch: Switch, names: Callable[[str, Iterable[str]], tuple[str, ...]]) -> Switch:

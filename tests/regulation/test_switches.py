@@ -132,6 +132,18 @@ def test_copies_follow_their_own_new_ids(model, clone):
     assert model.switches["rule"].tolist() == ["eat_A >= 0.4", "R < 0.08"]
 
 
+def test_a_copy_of_a_reaction_is_not_under_its_switches(model):
+    before, twin = model.switches, model.reactions.make_TB.copy()
+    twin.id = "unregulated"
+    model.add_reactions([twin])
+    with model:
+        model.remove_reactions(["make_TB"])
+    pd.testing.assert_frame_equal(model.switches, before)
+    model.add_switch("own", "A > 1", on={"unregulated": (0, 1)})
+    assert model.switches.loc["own", "on"] == {"unregulated": (0, 1)}
+    assert model.switches.loc["free", "off"] == {"make_TB": (0, 0)}
+
+
 def test_a_sensed_species_that_loses_its_amount(tmp_path):
     model = repression().added_to(two_sugars())
     model.externals.A.unlimited = True
