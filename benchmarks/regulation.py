@@ -1,4 +1,4 @@
-"""Run times of regulatory deFBA.
+"""CPU times of regulatory deFBA.
 
 Usage: python benchmarks/regulation.py DATA [CASE ...]
 """
@@ -44,9 +44,10 @@ def acetate(case):
     medium = {"glc__D_e": 10, "ac_e": 10}
     model = cd.convert(cobra.io.load_model(case), medium=medium)
     model.add_switch("glucose", "glc__D_e >= 0.1", on={"EX_ac_e": (0, math.inf)})
-    runs = [(cd.defba, False), (cd.sdefba, False)] if case == "textbook" else [(cd.sdefba, True)]
-    for method, quick in runs:
-        solution = timed(case, method, model, end_time=5, step=0.25, quick=quick)
+    grid = {"end_time": 5, "step": 0.25}
+    runs = [(cd.defba, grid), (cd.defba, {}), (cd.defba, {"quick": True}), (cd.sdefba, grid)]
+    for method, options in runs if case == "textbook" else [(cd.sdefba, grid | {"quick": True})]:
+        solution = timed(case, method, model, **options)
         print(solution.summary()["switches"], solution.medium[list(medium)].T.round(1).to_numpy())
 
 

@@ -44,7 +44,7 @@ _INTERIOR_FROM = 2500
 _INTERRUPTIBLE_FROM = 8000
 _GRACE_SECONDS = 1.0
 # On a large infeasible LP, a warm simplex can take minutes over a few pivots. It has stalled
-# after so many seconds, and so many times as long as the last cold start took.
+# after so many seconds, and so many times as long as the cold start on that matrix took.
 _STALL_SECONDS, _STALL_FACTOR = 2.0, 5.0
 
 
@@ -64,7 +64,6 @@ class Highs:
     def __init__(self, method: str = "auto", *, perturbation: float = 0.0, **options: Any) -> None:
         self._perturbation = perturbation
         self._method, self._options = method, _OPTIONS | options
-        self._cold_seconds = math.inf
         self.forget()
 
     def forget(self) -> None:
@@ -75,6 +74,7 @@ class Highs:
         self._loaded: LinearProgram | None = None
         self._centre: highspy.HighsSolution | None = None
         self._warm = self._at_optimum = False
+        self._cold_seconds = math.inf
 
     def solve(self, program: LinearProgram, deadline: Deadline, pivots: int = 0) -> Answer:
         """Solve a program, from the last basis if it fits.
@@ -196,7 +196,7 @@ class Highs:
         highs, matrix = self._highs, program.matrix
         basis = self._basis_for(program)
         self._warm = basis is not None
-        self._loaded = None
+        self._loaded, self._cold_seconds = None, math.inf
         rows, columns = matrix.shape
         whole = np.zeros(columns) if program.integer is None else program.integer
         outcome = highs.passModel(

@@ -79,6 +79,21 @@ def test_the_optimum_does_not_hang_on_the_big_ms(fault, optima, monkeypatch):
     cascade().check(solution)
 
 
+def test_sides_that_no_course_can_change_need_no_milp(monkeypatch):
+    monkeypatch.delattr(switching, "big_ms")
+    monkeypatch.delattr(switching.Switching, "_branches")
+    solution = cd.defba(repression().added_to(two_sugars()), **LONGER, gap=0)
+    best = best_of_all_patterns(two_sugars(), repression(), 5, 0.5)
+    assert solution.objective_value == pytest.approx(best, rel=1e-6)
+
+
+def test_a_stalled_warm_start_gives_way_to_another_route(monkeypatch, optima):
+    for name, value in {"_INTERIOR_FROM": 0, "_STALL_SECONDS": 1e-9, "_STALL_FACTOR": 1e-9}.items():
+        monkeypatch.setattr(f"cobra_defba.solvers.highs.{name}", value)
+    solution = cd.defba(cascade().added_to(two_sugars()), **TINY, gap=0)
+    assert solution.objective_value == pytest.approx(optima[cascade], rel=1e-6)
+
+
 def test_a_flux_that_only_its_switch_limits():
     model = replicator(unlimited=True)
     model.remove_kcat("grow")

@@ -59,6 +59,8 @@ class Switching:
         # The last program that was searched, and the bound on its optimum over all patterns.
         self._searched: LinearProgram | None = None
         self._bound = math.inf
+        # One whose first pattern came from a dive step by step, which need not be made again.
+        self._dived: LinearProgram | None = None
         # The sides that all its courses have, as far as is known.
         self._root = self._wiring.given
 
@@ -84,14 +86,17 @@ class Switching:
 
         Without a ``proof``, the gap is that to a cell with no switches. A failure ends them.
         """
-        if self._searched is not None and _same(self._searched, program):
+        if _same(self._searched, program):
             yield self._with_gap(best, self._bound)
             return
-        root = self._wiring.given
-        if proof and self.pattern is not None:
+        root, self._searched = self._wiring.given, None
+        self._bound = _top(solve(self._wiring.applied(program, root)))
+        yield self._with_gap(best, self._bound)
+        if proof and self._may_gain(best) and self.pattern is not None:
             root = forced_sides(self._window, self._wiring, program, self.pattern, deadline)
-        self._searched, self._bound, self._root = None, math.inf, root
-        if self._interface is not None or not proof:
+        self._root = root
+        is_new = not _same(self._dived, program)
+        if is_new and self._may_gain(best) and (self._interface is not None or not proof):
             yield self._with_gap(best := self._dive(program, solve, best, root), self._bound)
         # A dive does not see what a flux will cost by tripping a switch, so some keep one low.
         for threshold in np.flatnonzero(self._wiring.regulation.senses_flux):
@@ -114,7 +119,7 @@ class Switching:
         """Go forward in time, and give each step the sides that it shows with later ones open.
 
         Return that answer, unless the ``best`` is no worse. A dive that ``leaps`` first tries
-        the sides that all steps show at once.
+        to settle many steps at once.
         """
         wiring, stack = self._wiring, [root]
         for _ in range(_LPS_FOR_A_STEP * (len(root) + 1)):
@@ -123,7 +128,7 @@ class Switching:
             answer = solve(wiring.applied(program, pattern := stack.pop()))
             is_root, is_whole = pattern is self._root, OPEN not in pattern
             if is_root:
-                self._bound = _top(answer)
+                self._bound = min(self._bound, _top(answer))
             if is_whole and _gains(answer, best):
                 self.pattern = pattern
                 return answer
@@ -140,7 +145,8 @@ class Switching:
             groups = np.arange(len(broken))[:, np.newaxis]
             stack += _cases(np.where(groups < first, shown, pattern), shown, groups == first)
             if leaps and is_root and first < len(broken) - 1:
-                stack += self._leap(program, solve, shown)
+                stack += (leap := self._leap(program, solve, shown))
+                self._dived = None if leap else program
         return best
 
     def _leap(self, program: LinearProgram, solve: Solve, shown: Floats) -> list[Floats]:
@@ -309,7 +315,9 @@ def _gains(answer: Answer, best: Answer) -> bool:
     return answer.optimal and (not best.optimal or gain > _TIE * abs(best.objective))
 
 
-def _same(one: LinearProgram, other: LinearProgram) -> bool:
+def _same(one: LinearProgram | None, other: LinearProgram) -> bool:
+    if one is None:
+        return False
     names = ("row_lower", "row_upper", "lower", "upper", "cost")
     same = all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)
     return same and not (one.matrix != other.matrix).nnz
