@@ -90,6 +90,22 @@ def say_empty(ax: Axes, text: str) -> None:
     ax.set_yticks([])
 
 
+def remark(ax: Axes, text: str) -> None:
+    """Write a small note at the top right of the axes."""
+    # A title needs the place above the axes.
+    height = 0.96 if ax.get_title() else 1.01
+    ax.text(
+        1,
+        height,
+        text,
+        ha="right",
+        va="bottom",
+        size="x-small",
+        color="0.4",
+        transform=ax.transAxes,
+    )
+
+
 def draw_line(ax: Axes, values: pd.Series, times: pd.Index, **style: Any) -> Any:
     """Draw a value for each time as a line, and a value for each step as stairs."""
     heights = values.to_numpy(float)

@@ -7,11 +7,22 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from .. import _checks
 from ..fitting.course import Course
 from ..fitting.measurements import Measurements
 from ..solution import Solution
 from .colors import LINE_COLORS, colors_of, run_colors
-from .drawing import TOP, chosen, columns, draw_by_id, draw_by_run, largest, run_axes, say_empty
+from .drawing import (
+    TOP,
+    chosen,
+    columns,
+    draw_by_id,
+    draw_by_run,
+    largest,
+    remark,
+    run_axes,
+    say_empty,
+)
 from .labels import reaction_labels
 from .measured import NEUTRAL, draw_points, growth_points, points_of
 from .runs import Runs, Solutions, labelled
@@ -19,6 +30,9 @@ from .zigzag import without_zigzag
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# A species that stays this many times above all changes in the medium would flatten their lines.
+_EXCESS = 30
 
 
 def plot_biomass(
@@ -104,8 +118,8 @@ def plot_medium(
     solutions, concentrations, measurements, ax
         As for ``plot_biomass``.
     species : str or list of str, optional
-        Their ids; by default all that were measured, and then those that change most. A measured
-        macromolecule counts among them.
+        Their ids; by default all that were measured, and then those that change most, unless they
+        are in such excess that they would flatten the rest. A measured macromolecule counts too.
     top : int
         How many to show by default.
 
@@ -118,8 +132,11 @@ def plot_medium(
     measured = [key for key in points if key != "biomass"]
     per_litre = concentrations or measurements is not None
     tables = {label: _medium(run, measured, per_litre) for label, run in runs.items()}
+    left_out: list[str] = []
     if species is None:
         keys = largest((table.max() - table.min() for table in tables.values()), top)
+        left_out = [key for key in _in_excess(tables.values(), keys) if key not in measured]
+        keys = [key for key in keys if key not in left_out]
         keys = keys or largest((table.max() for table in tables.values()), top)
         keys = list(dict.fromkeys([*measured, *keys]))[: max(top, len(measured))]
     else:
@@ -135,7 +152,16 @@ def plot_medium(
     draw_by_id(ax, runs, columns(tables, keys), {}, colors, drawn)
     if not keys:
         say_empty(ax, "The medium holds no limited species")
+    if left_out:
+        remark(ax, f"In excess, and not shown: {_checks.listing(left_out, 3)}")
     return ax
+
+
+def _in_excess(tables: Iterable[pd.DataFrame], keys: list[str]) -> list[str]:
+    """Return those of the changing species that would flatten the others."""
+    amounts = pd.concat(tables)[keys]
+    high = amounts.columns[amounts.min() > _EXCESS * (amounts.max() - amounts.min()).max()]
+    return list(high) if len(high) < len(keys) else []
 
 
 def plot_fluxes(

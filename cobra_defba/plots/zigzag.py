@@ -12,6 +12,7 @@ from scipy import ndimage
 from ..analysis.reading import event_steps
 from ..formulation.program import Floats, Mask
 from ..solution import Solution
+from .drawing import remark
 from .runs import Runs
 
 if TYPE_CHECKING:
@@ -44,14 +45,14 @@ def without_zigzag(ax: Axes, runs: Runs, rates: Mapping[str, Rates]) -> dict[str
     """Return each run's rates for drawing, and say on the axes if any were averaged."""
     shown = {label: averaged(rates[label], run) for label, run in runs.items()}
     if not all(shown[label].equals(rates[label]) for label in runs):
-        _remark(ax, "Zigzag of the midpoint scheme averaged out")
+        remark(ax, "Zigzag of the midpoint scheme averaged out")
     return shown
 
 
 def point_out_zigzag(ax: Axes, rates: Iterable[pd.Series]) -> None:
     """Say on the axes if rates zigzag whose scheme and events are not known."""
     if any(_bends(values.to_numpy(float), [])[1].any() for values in rates):
-        _remark(ax, 'The midpoint scheme can cause this zigzag; try scheme="damped"')
+        remark(ax, 'The midpoint scheme can cause this zigzag; try scheme="damped"')
 
 
 def _bends(values: Floats, events: list[int]) -> tuple[Floats, Mask]:
@@ -64,18 +65,3 @@ def _bends(values: Floats, events: list[int]) -> tuple[Floats, Mask]:
     stretch = np.ones((_FEWEST_BENDS, 1)[: values.ndim])
     up, down = (ndimage.binary_opening(signs == sign, stretch) for sign in (1, -1))
     return bends, up | down
-
-
-def _remark(ax: Axes, text: str) -> None:
-    # A title needs the place above the axes.
-    height = 0.96 if ax.get_title() else 1.01
-    ax.text(
-        1,
-        height,
-        text,
-        ha="right",
-        va="bottom",
-        size="x-small",
-        color="0.4",
-        transform=ax.transAxes,
-    )

@@ -72,6 +72,15 @@ def test_odd_ids_and_labels_are_drawn_as_text(odd, ax, name):
     assert ax.get_xlabel() == "Time (model units)"
 
 
+def test_a_species_in_vast_excess_does_not_flatten_the_medium(odd, ax):
+    amounts = odd.amounts.assign(air=1e6 - 100 * odd.amounts.index)
+    species = odd.species.reindex([*odd.species.index, "air"]).fillna(odd.species.loc["_N"])
+    airy = replace(odd, amounts=amounts, species=species)
+    assert legend(airy.plot.medium(ax=ax)) == ["_N"]
+    assert [text.get_text() for text in ax.texts] == ["In excess, and not shown: air"]
+    assert legend(airy.plot.medium(["air"], ax=Figure().add_subplot())) == ["air"]
+
+
 def test_a_bolus_is_a_jump(odd, ax):
     times, amounts = odd.plot.medium(ax=ax).lines[0].get_data()
     assert list(times) == [0, 0.5, 0.5, 1]
