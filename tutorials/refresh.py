@@ -5,6 +5,7 @@ Usage: python tutorials/refresh.py [NOTEBOOK ...]
 
 import base64
 import io
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -34,13 +35,17 @@ def shrunk(png):
 
 
 def tidy(notebook):
-    """Shrink the figures; drop the kernel's version and what finished progress lines leave."""
+    """Shrink the figures; drop the kernel's version, the paths in warnings, and spent progress."""
     notebook.metadata.language_info = {"name": "python"}
     for cell in notebook.cells:
         if cell.cell_type != "code":
             continue
         cell.outputs = [out for out in cell.outputs if out.get("data") != {"text/plain": ""}]
         for output in cell.outputs:
+            if output.get("name") == "stderr":
+                output.text = re.sub(
+                    r"(?m)^.+:\d+: (\w+Warning: .*\n)(  .*\n)?", r"\1", output.text
+                )
             if "image/png" in output.get("data", {}):
                 output.data["image/png"] = shrunk(output.data["image/png"])
 
