@@ -18,7 +18,7 @@ from cobra_defba.acceleration.pricing.working_set import WorkingSet
 
 pytestmark = pytest.mark.filterwarnings("ignore::cobra_defba.DefbaWarning")
 
-SEEDS = [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 25))]
+SEEDS = [pytest.param(seed, marks=[] if seed in (1, 2) else pytest.mark.slow) for seed in range(25)]
 if span := os.environ.get("COBRA_DEFBA_SEEDS"):
     SEEDS = range(*map(int, span.split(":")))
 # A course counts as unique if it stays put when the aim is tilted by this much, either way.

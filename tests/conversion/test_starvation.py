@@ -85,8 +85,8 @@ def test_a_feed_far_ahead_does_not_change_the_batch(cultures, method):
         cd.defba(model, end_time=5, step=1),
         method(model, end_time=16, step=1, events=[feed]),
     )
-    assert fed.biomass[:5].to_numpy() == approx(batch.biomass.to_numpy(), rel=1e-3)
-    assert fed.growth_rate[6:].to_numpy() == approx(0.2117, rel=0.02)
+    assert fed.biomass.loc[:5].to_numpy() == approx(batch.biomass.to_numpy(), rel=1e-3)
+    assert fed.growth_rate.loc[6:].to_numpy() == approx(0.2117, rel=0.02)
     assert not burnt(fed)[5:].any()
     assert fed.amounts[GLUCOSE][4] == 0
 

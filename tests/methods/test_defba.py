@@ -60,15 +60,16 @@ def test_an_uneven_grid_takes_each_step_at_its_length(solver):
     assert solution.objective_value == approx((expected[1:] + expected[:-1]) / 2 @ np.diff(times))
 
 
-@pytest.mark.parametrize(("amount", "time"), [(1e-9, 1), (1e-6, 1), (1e6, 1), (1e9, 60), (1, 60)])
-def test_units_do_not_matter(core_carbon, solver, amount, time):
+def test_units_do_not_matter(core_carbon, solver):
     def objectives(model, time):
         options = {"end_time": 60 * time, "step": 5 * time, "solver": solver}
         runs = cd.defba(model, **options), cd.sdefba(model, horizon="auto", **options)
         return [run.objective_value / time for run in runs]
 
-    other = in_other_units(core_carbon, amount=amount, time=time)
-    assert objectives(other, time) == approx(objectives(core_carbon, 1), rel=1e-6)
+    usual = objectives(core_carbon, 1)
+    for amount, time in [(1e-9, 1), (1e-6, 1), (1e6, 1), (1e9, 60), (1, 60)]:
+        other = in_other_units(core_carbon, amount=amount, time=time)
+        assert objectives(other, time) == approx(usual, rel=1e-6), (amount, time)
 
 
 @pytest.mark.parametrize("size", [1e-9, 1e6])
