@@ -5,7 +5,6 @@ Usage: python tutorials/refresh.py [NOTEBOOK ...]
 
 import base64
 import io
-import re
 import sys
 import tempfile
 from pathlib import Path
@@ -34,18 +33,20 @@ def shrunk(png):
     return base64.b64encode(file.getvalue()).decode()
 
 
+def is_hint(text):
+    return text.count("Warning: ") == 1 and "DefbaWarning: This run is slow." in text
+
+
 def tidy(notebook):
-    """Shrink the figures; drop the kernel's version, the paths in warnings, and spent progress."""
+    """Shrink the figures; drop the kernel's version and what finished progress lines leave."""
     notebook.metadata.language_info = {"name": "python"}
     for cell in notebook.cells:
         if cell.cell_type != "code":
             continue
         cell.outputs = [out for out in cell.outputs if out.get("data") != {"text/plain": ""}]
+        # Whether a run is slow enough for this hint depends on the machine.
+        cell.outputs = [out for out in cell.outputs if not is_hint(out.get("text", ""))]
         for output in cell.outputs:
-            if output.get("name") == "stderr":
-                output.text = re.sub(
-                    r"(?m)^.+:\d+: (\w+Warning: .*\n)(  .*\n)?", r"\1", output.text
-                )
             if "image/png" in output.get("data", {}):
                 output.data["image/png"] = shrunk(output.data["image/png"])
 
