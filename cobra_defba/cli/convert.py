@@ -22,7 +22,10 @@ from .terminal import say
 
 
 def _default_kcat(text: str) -> float | dict[str, float]:
-    return dict(map(named(number), text.split(","))) if "=" in text else number(text)
+    try:
+        return by_name(map(named(number), text.split(","))) if "=" in text else number(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 # By keyword of ``convert``: how the value is parsed, its placeholder and its help.

@@ -91,6 +91,7 @@ def test_convert_takes_a_preset_and_measured_rates(cli, tmp_path):
         ("convert m.xml --changes c.csv", "--calibrate"),
         ("convert m.xml --calibration scale", "--calibrate"),
         ("convert m.xml --rates r.csv --calibration limiting", "scale alone"),
+        ("convert m.xml --default-kcat other=1,other=2", "'other' is given twice"),
         ("sweep enzymatic_growth", "Give --factor"),
         ("sweep enzymatic_growth --setting horizon=1,2 -m defba", "no horizon"),
         ("screen enzymatic_growth --reactions VX", "no reaction 'VX'"),
