@@ -118,9 +118,9 @@ class CycleSearch(Search):
     def solve(self, rate: float, direction: Floats | None = None, *, quick: bool = False) -> Answer:
         """Return the Newton step from a factor or, with no direction, any cycle that has it."""
         self._advance(rate)
-        newton = partial(self._cycle.newton, factor=rate, direction=direction)
         if quick and direction is None:
-            return self.solve_lp(newton(self._sized(self._open)), quick)
+            return self.solve_lp(self.closed(self._open, rate), quick)
+        newton = partial(self._cycle.newton, factor=rate, direction=direction)
         answer = self._answer(newton)
         # An enzyme of no weight costs nothing at a factor of 1, however much there is of it.
         if answer.status == status.UNBOUNDED and rate < _SURELY_UNBOUNDED:
